@@ -1,0 +1,5 @@
+//! Model checker and compiler for Executable UML.
+
+mod source;
+mod uml;
+mod xmi;

@@ -1,0 +1,104 @@
+//! A problem with the input, tied to its place.
+
+use std::error::Error;
+use std::fmt;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+
+use super::Span;
+
+/// What each layer's error enum adds to its message.
+pub(crate) trait Problem: Error + Send + Sync + 'static {
+    /// What the user can do about it.
+    fn hint(&self) -> Option<String>;
+
+    fn at(self, span: &Span) -> Diagnostic
+    where
+        Self: Sized,
+    {
+        Diagnostic(Box::new(Inner { problem: Box::new(self), span: Some(span.clone()), element: None }))
+    }
+
+    /// For a problem that has no line, such as a missing file or a bad option.
+    fn unplaced(self) -> Diagnostic
+    where
+        Self: Sized,
+    {
+        Diagnostic(Box::new(Inner { problem: Box::new(self), span: None, element: None }))
+    }
+}
+
+/// A problem with the input: what is wrong, where, and what to do about it.
+///
+/// `Display` gives the whole message, with the offending text.
+pub struct Diagnostic(Box<Inner>);
+
+struct Inner {
+    problem: Box<dyn Problem>,
+    span: Option<Span>,
+    element: Option<String>,
+}
+
+impl Diagnostic {
+    /// Names the model element at fault, unless a narrower one is named already.
+    pub(crate) fn in_element(mut self, element: impl Into<String>) -> Self {
+        self.0.element.get_or_insert_with(|| element.into());
+        self
+    }
+
+    /// What is wrong, in one line.
+    pub fn message(&self) -> String {
+        self.0.problem.to_string()
+    }
+
+    /// What to do about it.
+    pub fn hint(&self) -> Option<String> {
+        self.0.problem.hint()
+    }
+
+    /// The file and the line, from 1.
+    pub fn location(&self) -> Option<(&str, usize)> {
+        self.0.span.as_ref().map(|span| (span.file_name(), span.line()))
+    }
+
+    /// The model element at fault.
+    pub fn element(&self) -> Option<&str> {
+        self.0.element.as_deref()
+    }
+}
+
+/// Keeps a message short when it quotes a huge name.
+fn shortened(text: String) -> String {
+    const LONGEST: usize = 600;
+    match text.char_indices().nth(LONGEST) {
+        Some((cut, _)) => format!("{}...", &text[..cut]),
+        None => text,
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let element = self.element().map(|element| shortened(format!("in {element}")));
+        let mut group = annotate_snippets::Group::with_title(Level::ERROR.primary_title(shortened(self.message())));
+        if let Some(span) = &self.0.span {
+            let (excerpt, range) = span.excerpt();
+            let snippet = Snippet::source(excerpt).path(span.file_name()).line_start(span.line());
+            group = group.element(snippet.annotation(AnnotationKind::Primary.span(range)));
+        }
+        if let Some(element) = element {
+            group = group.element(Level::NOTE.message(element));
+        }
+        if let Some(hint) = self.hint() {
+            group = group.element(Level::HELP.message(shortened(hint)));
+        }
+        f.write_str(&Renderer::plain().term_width(240).render(&[group]))
+    }
+}
+
+impl fmt::Debug for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl Error for Diagnostic {}

@@ -1,0 +1,49 @@
+//! Where input bytes come from. This is the library's only access to the disk.
+
+use std::collections::BTreeMap;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+/// The largest input file, and the most that a zipped project may unpack to.
+pub(crate) const MAX_FILE_BYTES: u64 = 512 << 20;
+
+pub(crate) trait Files {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
+}
+
+pub(crate) struct Disk;
+
+impl Files for Disk {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let too_large =
+            || io::Error::new(io::ErrorKind::FileTooLarge, format!("it is larger than {} MiB", MAX_FILE_BYTES >> 20));
+        let file = std::fs::File::open(path)?;
+        let size = file.metadata()?.len();
+        if size > MAX_FILE_BYTES {
+            return Err(too_large());
+        }
+        // A pipe or a device reports no size, so the read itself is capped too.
+        let mut bytes = Vec::with_capacity(size as usize + 1);
+        file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+        if bytes.len() as u64 > MAX_FILE_BYTES {
+            return Err(too_large());
+        }
+        Ok(bytes)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct InMemory(BTreeMap<PathBuf, Vec<u8>>);
+
+impl InMemory {
+    pub fn with(mut self, path: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) -> Self {
+        self.0.insert(path.into(), bytes.into());
+        self
+    }
+}
+
+impl Files for InMemory {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.0.get(path).cloned().ok_or_else(|| io::ErrorKind::NotFound.into())
+    }
+}

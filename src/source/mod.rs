@@ -1,0 +1,12 @@
+//! Input files, positions in them, and messages that point at those positions.
+
+mod diagnostic;
+mod files;
+mod span;
+mod suggest;
+
+pub use diagnostic::Diagnostic;
+pub(crate) use diagnostic::Problem;
+pub(crate) use files::{Disk, Files, InMemory};
+pub(crate) use span::{SourceFile, Span};
+pub(crate) use suggest::suggest;

@@ -1,0 +1,93 @@
+//! Classes, associations, signals and instances.
+
+use index_vec::define_index_type;
+
+use super::{MachineId, Text};
+use crate::source::Span;
+
+define_index_type! { pub(crate) struct ClassId = u32; }
+define_index_type! { pub(crate) struct RoleId = u32; }
+define_index_type! { pub(crate) struct EnumerationId = u32; }
+define_index_type! { pub(crate) struct SignalId = u32; }
+define_index_type! { pub(crate) struct InstanceId = u32; }
+
+/// A class, a SysML block, or any other classifier that can own a state machine.
+#[derive(Debug)]
+pub(crate) struct Class {
+    pub name: String,
+    pub is_abstract: bool,
+    pub superclasses: Vec<ClassId>,
+    pub attributes: Vec<Attribute>,
+    /// The association ends that lead away from this class, whoever owns them in the file.
+    pub roles: Vec<RoleId>,
+    /// The machines that it owns, those that serve only as submachines included.
+    pub machines: Vec<MachineId>,
+    pub span: Span,
+}
+
+/// A data attribute of a class, or a parameter of a signal.
+#[derive(Debug)]
+pub(crate) struct Attribute {
+    pub name: String,
+    pub data_type: DataType,
+    /// The initial value, or the definition of a derived attribute.
+    pub default: Option<Text>,
+    pub is_derived: bool,
+    pub span: Span,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum DataType {
+    Boolean,
+    Integer,
+    Enumeration(EnumerationId),
+    /// Strings, reals, collections and the like, by name; empty where the file gives no type.
+    Unsupported(String),
+}
+
+/// An association end, or an attribute whose type is a class.
+#[derive(Debug)]
+pub(crate) struct Role {
+    /// Empty for an unnamed end.
+    pub name: String,
+    pub target: ClassId,
+    pub multiplicity: Multiplicity,
+    pub opposite: Option<RoleId>,
+    pub span: Span,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Multiplicity {
+    pub lower: u32,
+    /// `None` is `*`.
+    pub upper: Option<u32>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Enumeration {
+    pub name: String,
+    pub literals: Vec<String>,
+}
+
+/// A signal, or an operation that a call event names.
+#[derive(Debug)]
+pub(crate) struct Signal {
+    pub name: String,
+    /// Its own parameters, without the inherited ones.
+    pub parameters: Vec<Attribute>,
+    /// A trigger for one of these matches this signal too.
+    pub generals: Vec<SignalId>,
+    pub span: Span,
+}
+
+/// An instance specification of a class.
+#[derive(Debug)]
+pub(crate) struct Instance {
+    pub name: String,
+    pub class: ClassId,
+    /// Attribute names and their initial values.
+    pub values: Vec<(String, Text)>,
+    /// From slots, and from instance specifications of associations.
+    pub links: Vec<(RoleId, InstanceId)>,
+    pub span: Span,
+}

@@ -1,0 +1,1 @@
+//! Bytes to UML: containers, encodings and dialects.
