@@ -1,0 +1,43 @@
+//! References into other files.
+
+use std::path::{Component, Path, PathBuf};
+
+use super::escapes::percent_decoded;
+
+const MODEL_EXTENSIONS: [&str; 13] =
+    ["uml", "uml2", "xmi", "xml", "sysml", "emx", "efx", "mdxml", "mdzip", "zargo", "zuml", "zip", "model"];
+
+pub(super) struct Href {
+    /// Empty for the file that holds the reference.
+    pub file: String,
+    pub id: String,
+}
+
+impl Href {
+    pub fn parse(text: &str) -> Self {
+        // XMI 1.0 separates the two parts with a bar.
+        let (file, id) = text.split_once(['#', '|']).unwrap_or((text, ""));
+        Self { file: percent_decoded(file).replace('\\', "/"), id: percent_decoded(id) }
+    }
+
+    /// The file meant, unless that is a URL, an absolute path, or no model file (such as a device).
+    pub fn path_from(&self, referrer: &Path) -> Option<PathBuf> {
+        let extension = self.file.rsplit_once('.')?.1.to_ascii_lowercase();
+        let is_relative = !self.file.starts_with('/') && !self.file.contains(':');
+        (is_relative && MODEL_EXTENSIONS.contains(&extension.as_str()))
+            .then(|| normalised(&referrer.parent().unwrap_or(Path::new("")).join(&self.file)))
+    }
+}
+
+/// Removes `.` and `..`, so that a cycle of references comes back to the same path.
+pub(super) fn normalised(path: &Path) -> PathBuf {
+    let mut result = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir if result.file_name().is_some() => _ = result.pop(),
+            other => result.push(other),
+        }
+    }
+    result
+}

@@ -1,0 +1,94 @@
+//! The notation `trigger, trigger [guard] / effect`, as people type it into names.
+
+/// The trimmed parts of a label. An absent part is empty.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(super) struct Label<'t> {
+    pub triggers: &'t str,
+    pub guard: &'t str,
+    pub effect: &'t str,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Event<'t> {
+    Signal(&'t str),
+    Any,
+    When(&'t str),
+    After(&'t str),
+    At(&'t str),
+}
+
+impl<'t> Label<'t> {
+    pub fn parse(text: &'t str) -> Self {
+        let slash = outside_brackets(text).find(|&(_, c)| c == '/').map(|(at, _)| at);
+        let (head, effect) = slash.map_or((text, ""), |at| (&text[..at], &text[at + 1..]));
+        let bracket = outside_brackets(head).find(|&(_, c)| c == '[').map(|(at, _)| at);
+        let (triggers, guard) = bracket.map_or((head, ""), |at| head.split_at(at));
+        // A guard with stray text or an open bracket is kept whole, so that it is opaque rather than cut short.
+        let guard = enclosed(guard.trim(), '[', ']').unwrap_or(guard);
+        Self { triggers: triggers.trim(), guard: guard.trim(), effect: effect.trim() }
+    }
+
+    /// Whether nothing but words was typed, which may be a mere name.
+    pub fn is_bare(&self) -> bool {
+        self.guard.is_empty()
+            && self.effect.is_empty()
+            && self.events().all(|event| matches!(event, Event::Signal(_) | Event::Any))
+    }
+
+    pub fn events(&self) -> impl Iterator<Item = Event<'t>> + use<'t> {
+        let text = self.triggers;
+        let ends = outside_brackets(text).filter(|&(_, c)| c == ',').map(|(at, _)| at).chain([text.len()]);
+        let parts = ends.scan(0, move |start, end| Some(text[std::mem::replace(start, end + 1)..end].trim()));
+        parts.filter(|part| !part.is_empty()).map(Event::parse)
+    }
+}
+
+impl<'t> Event<'t> {
+    pub fn parse(text: &'t str) -> Self {
+        let word_end = text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len());
+        let (word, rest) = (&text[..word_end], text[word_end..].trim());
+        let argument = enclosed(rest, '(', ')').map(str::trim);
+        // `after 5 s` needs no parentheses, but `after lunch` and `at rest` are names of signals.
+        let operand = argument.or(rest.starts_with(|c: char| c.is_ascii_digit()).then_some(rest));
+        match (word.to_ascii_lowercase().as_str(), operand.filter(|operand| !operand.is_empty())) {
+            ("after", Some(delay)) => Self::After(delay),
+            ("at", Some(time)) => Self::At(time),
+            ("when", Some(condition)) => Self::When(condition),
+            ("all", _) if rest.is_empty() => Self::Any,
+            _ if argument.is_some() && !word.is_empty() => Self::Signal(word),
+            _ => Self::Signal(text),
+        }
+    }
+}
+
+/// The inside of `text`, if one pair of brackets encloses all of it.
+pub(super) fn enclosed(text: &str, open: char, close: char) -> Option<&str> {
+    let inside = text.strip_prefix(open)?.strip_suffix(close)?;
+    outside_brackets(text).nth(1).is_none().then_some(inside)
+}
+
+/// The characters that no bracket encloses, outermost opening brackets included.
+fn outside_brackets(text: &str) -> impl Iterator<Item = (usize, char)> {
+    let mut depth = 0_usize;
+    text.char_indices().filter(move |&(_, c)| {
+        let is_outside = depth == 0;
+        match c {
+            '(' | '[' => depth += 1,
+            ')' | ']' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        is_outside
+    })
+}
+
+/// Whether a tool or a convention made up a transition's name: `Transition3`, `T1`, `idle_to_busy`.
+pub(super) fn is_generated(name: &str, source: &str, target: &str) -> bool {
+    let squeezed = |text: &str| text.chars().filter(|c| c.is_alphanumeric()).collect::<String>().to_lowercase();
+    let (name, source, target) = (squeezed(name), squeezed(source), squeezed(target));
+    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+    let between =
+        name.strip_prefix("from").unwrap_or(&name).strip_prefix(&source).and_then(|n| n.strip_suffix(&target));
+    matches!(stem, "transition" | "unnamed" | "anonymous" | "newtransition" | "protocoltransition")
+        || (matches!(stem, "t" | "tr") && stem.len() < name.len())
+        || (!source.is_empty() && !target.is_empty() && matches!(between, Some("" | "to" | "2")))
+}

@@ -1,0 +1,196 @@
+//! Classes, with their superclasses, attributes and behaviours.
+
+use hashbrown::HashMap;
+use itertools::Itertools;
+
+use super::omissions::GapKind;
+use super::types::Type;
+use super::{Reader, Result, wrong_kind};
+use crate::uml::{Attribute, Class, ClassId, DataType, Impact, Language, Text};
+use crate::xmi::dialect;
+use crate::xmi::error::XmiError;
+use crate::xmi::input::{Element, Reference};
+use crate::xmi::kinds;
+
+/// The attributes, and the association ends, that a classifier owns.
+pub(super) fn properties(classifier: Element<'_>) -> impl Iterator<Item = Element<'_>> {
+    let is_property = |child: &Element| matches!(child.kind(), "Property" | "Attribute") && child.role() != "ownedEnd";
+    classifier.children().filter(is_property).filter(|property| !property.is_reference())
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn class_id(&mut self, element: Element<'a>) -> ClassId {
+        *self.classes.entry(element).or_insert_with(|| {
+            let id = self.model.classes.push(Class {
+                name: element.name().into_owned(),
+                is_abstract: element.flag("isAbstract") || element.kind() == "Interface",
+                superclasses: Vec::new(),
+                attributes: Vec::new(),
+                roles: Vec::new(),
+                machines: Vec::new(),
+                span: element.span(),
+            });
+            self.unread_classes.push_back((element, id));
+            id
+        })
+    }
+
+    /// Reads classes and associations until they refer to no further ones.
+    pub(super) fn read_structure(&mut self) -> Result<()> {
+        while !self.unread_classes.is_empty() || !self.survey.associations.is_empty() {
+            while let Some((element, id)) = self.unread_classes.pop_front() {
+                self.survey_import(element.document);
+                self.read_superclasses(element, id);
+                self.read_properties(element, id)?;
+                self.read_class_behaviours(element, id)?;
+            }
+            for association in std::mem::take(&mut self.survey.associations) {
+                self.read_association(association);
+            }
+        }
+        Ok(())
+    }
+
+    /// The references from a classifier to the ones that it specialises.
+    pub(super) fn generals(&self, classifier: Element<'a>) -> Vec<Reference<'a>> {
+        let owned = classifier.children_as("generalization").filter(|child| !child.is_reference());
+        let apart = self.generalizations.get(&classifier).into_iter().flatten().copied();
+        let general = |generalization: Element<'a>| {
+            let found = ["general", "parent", "supertype"].into_iter().find_map(|end| generalization.reference(end));
+            // A generalization that leads nowhere dangles like any other.
+            found.unwrap_or(Reference { site: generalization, target: Some("") })
+        };
+        let mut generals: Vec<_> = owned.chain(apart).unique().map(general).collect();
+        if generals.is_empty() {
+            generals.extend(classifier.references("general").chain(classifier.references("superClass")));
+        }
+        generals
+    }
+
+    fn read_superclasses(&mut self, class: Element<'a>, id: ClassId) {
+        let mut superclasses = Vec::new();
+        for reference in self.generals(class) {
+            if dialect::is_standard_library(reference) {
+                self.note(Impact::None, class, "its superclass from the tool's library is not read");
+                continue;
+            }
+            match self.follow(class, reference, "superclass") {
+                Ok(general) if kinds::may_be_class(general.kind()) && !general.in_extension() => {
+                    superclasses.push(self.class_id(general));
+                }
+                Ok(other) => {
+                    self.gap(id, class, GapKind::Superclass(wrong_kind(class, "superclass", "a class", other)))
+                }
+                Err(problem) => self.gap(id, class, GapKind::Superclass(problem)),
+            }
+        }
+        self.model.classes[id].superclasses = superclasses.into_iter().unique().collect();
+    }
+
+    fn read_properties(&mut self, class: Element<'a>, id: ClassId) -> Result<()> {
+        let mut rules = HashMap::new();
+        for rule in class.children_as("ownedRule") {
+            rules.entry(rule.local_target("constrainedElement").unwrap_or(class)).or_insert(rule);
+            self.survey.unread.push(rule);
+        }
+        for property in properties(class) {
+            let association = property.reference("association");
+            match self.type_of(property) {
+                Type::Class(target) => {
+                    let role = self.role_id(property, id, target);
+                    // The survey lists only the associations of the model's own files.
+                    let association = association.and_then(|found| self.library.resolve(found, "association").ok());
+                    if self.model.roles[role].opposite.is_none() {
+                        self.survey.associations.extend(association.filter(|&found| self.survey.is_imported(found)));
+                    }
+                }
+                Type::Missing(_, problem) if association.is_some() => self.gap(id, property, GapKind::Role(problem)),
+                Type::Data(data_type) | Type::Missing(data_type, _) => {
+                    let mut attribute = self.attribute(property, data_type)?;
+                    if attribute.is_derived && attribute.default.is_none() {
+                        let rule = rules.get(&property).copied().or_else(|| property.child("ownedRule"));
+                        attribute.default = self.definition(&attribute.name, rule)?;
+                    }
+                    self.model.classes[id].attributes.push(attribute);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads an attribute or a parameter.
+    pub(super) fn attribute(&mut self, property: Element<'a>, data_type: DataType) -> Result<Attribute> {
+        let is_many = self.multiplicity(property, false).upper.is_none_or(|upper| upper > 1);
+        let is_static = property.flag("isStatic") || property.string("ownerScope") == "classifier";
+        let is_constant = property.flag("isReadOnly") || property.string("changeability") == "frozen";
+        // Reading either as one value for each object would give wrong answers.
+        let data_type = match (is_many, is_static && !is_constant) {
+            (true, _) => DataType::Unsupported(format!("collection of {}", self.type_name(&data_type))),
+            (_, true) => DataType::Unsupported(format!("static {}", self.type_name(&data_type))),
+            _ => data_type,
+        };
+        let default = match ["defaultValue", "initialValue"].into_iter().find_map(|role| property.child(role)) {
+            Some(value) => self.value_text(value).map_err(|problem| problem.in_element(property.describe()))?,
+            None => None,
+        };
+        let plain = || ["default", "defaultValue"].into_iter().find_map(|name| property.attribute(name));
+        let name = property.name();
+        // The slash of the notation is sometimes typed into the name.
+        let derived_name = name.strip_prefix('/').map(str::trim);
+        Ok(Attribute {
+            name: derived_name.unwrap_or(&name).to_owned(),
+            data_type,
+            default: default.or_else(|| plain()?.text(Language::Unstated)),
+            is_derived: derived_name.is_some()
+                || property.flag("isDerived")
+                || dialect::uml1::tagged_value(property, "derived")
+                    .is_some_and(|v| matches!(&*v.decoded(), "1" | "true")),
+            span: property.span(),
+        })
+    }
+
+    /// A rule defines a derived attribute as `EXPR`, `derive: EXPR` or `name = EXPR`.
+    fn definition(&mut self, name: &str, rule: Option<Element<'a>>) -> Result<Option<Text>> {
+        let Some(rule) = rule else { return Ok(None) };
+        let Some(text) = self.constraint_text(rule)? else { return Ok(None) };
+        self.definitions.insert(rule);
+        let body = text.body.strip_prefix("derive:").unwrap_or(&text.body).trim_start();
+        let after_name = body.strip_prefix("self.").unwrap_or(body).strip_prefix(name).map(str::trim_start);
+        let defined =
+            after_name.and_then(|rest| [":=", "==", "="].into_iter().find_map(|sign| rest.strip_prefix(sign)));
+        Ok(super::values::part_of(&text, defined.unwrap_or(body).trim()))
+    }
+
+    fn read_class_behaviours(&mut self, class: Element<'a>, id: ClassId) -> Result<()> {
+        // The survey finds the machines of the model's own files.
+        if self.survey.is_imported(class) {
+            for member in class.children().filter(|child| kinds::is_machine(child.kind())) {
+                let machine = self.follow(class, member.as_reference(), "state machine")?;
+                self.machine_id(machine);
+            }
+        }
+        let lent = class.references("ownedBehavior").chain(class.references("behavior"));
+        for reference in lent.filter(|reference| reference.target.is_some()) {
+            let behaviour = self.follow(class, reference, "behaviour")?;
+            if kinds::is_machine(behaviour.kind()) {
+                let machine = self.machine_id(behaviour);
+                self.model.classes[id].machines.extend(machine);
+            }
+        }
+        match self.target(class, "classifierBehavior", "classifier behaviour")? {
+            Some(stub) if stub.in_extension() => return Err(super::fault(XmiError::Missing("behaviour"), class)),
+            Some(machine) if kinds::is_machine(machine.kind()) => {
+                let machine = self.machine_id(machine);
+                self.model.classes[id].machines.extend(machine);
+            }
+            Some(other) => self.gap(id, other, GapKind::Behaviour),
+            None => {}
+        }
+        for reception in class.children().filter(|child| child.kind() == "Reception") {
+            if reception.reference("method").is_some() {
+                self.gap(id, reception, GapKind::Method);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,149 @@
+//! From trees of elements to the model. Each file of this module adds the reading of one kind of element to `Reader`.
+
+mod associations;
+mod behaviours;
+mod classes;
+mod instances;
+mod labels;
+mod machines;
+mod omissions;
+mod signals;
+mod survey;
+mod transitions;
+mod triggers;
+mod types;
+mod values;
+mod vertices;
+
+use std::collections::VecDeque;
+
+use hashbrown::{HashMap, HashSet};
+
+use self::machines::PendingPoint;
+use self::omissions::Gap;
+use self::survey::Survey;
+use self::vertices::Place;
+use super::dialect::Repairs;
+use super::error::XmiError;
+use super::input::{Document, Element, Library, Reference};
+use super::limits::MAX_NOTES;
+use crate::source::{Diagnostic, Problem};
+use crate::uml::{ClassId, EnumerationId, Impact, MachineId, Model, Note, RoleId, SignalId};
+
+type Result<T, E = Diagnostic> = std::result::Result<T, E>;
+
+struct Reader<'a> {
+    library: &'a Library<'a>,
+    model: Model,
+    survey: Survey<'a>,
+    repairs: Repairs<'a>,
+    classes: HashMap<Element<'a>, ClassId>,
+    /// Those of UML 1, by their child.
+    generalizations: HashMap<Element<'a>, Vec<Element<'a>>>,
+    /// The rules that were read as definitions of derived attributes.
+    definitions: HashSet<Element<'a>>,
+    roles: HashMap<Element<'a>, RoleId>,
+    enumerations: HashMap<Element<'a>, EnumerationId>,
+    signals: HashMap<Element<'a>, SignalId>,
+    signals_by_name: HashMap<String, SignalId>,
+    machines: HashMap<Element<'a>, Option<MachineId>>,
+    places: HashMap<Element<'a>, Place>,
+    /// States and regions already built, which a reference must not lead into again.
+    built_regions: HashSet<Element<'a>>,
+    /// Elements that have an id but no content yet. Queues keep chains of references off the stack.
+    unread_classes: VecDeque<(Element<'a>, ClassId)>,
+    unread_machines: VecDeque<(Element<'a>, MachineId)>,
+    unread_signals: VecDeque<(Element<'a>, SignalId)>,
+    pending_points: Vec<PendingPoint<'a>>,
+    gaps: Vec<Gap<'a>>,
+    unread_links: Vec<Element<'a>>,
+}
+
+pub(super) fn read<'a>(library: &'a Library<'a>, documents: &[&'a Document]) -> Result<Model> {
+    let mut reader = Reader {
+        library,
+        model: Model::default(),
+        survey: Survey::default(),
+        repairs: Repairs::default(),
+        classes: HashMap::new(),
+        generalizations: HashMap::new(),
+        definitions: HashSet::new(),
+        roles: HashMap::new(),
+        enumerations: HashMap::new(),
+        signals: HashMap::new(),
+        signals_by_name: HashMap::new(),
+        machines: HashMap::new(),
+        places: HashMap::new(),
+        built_regions: HashSet::new(),
+        unread_classes: VecDeque::new(),
+        unread_machines: VecDeque::new(),
+        unread_signals: VecDeque::new(),
+        pending_points: Vec::new(),
+        gaps: Vec::new(),
+        unread_links: Vec::new(),
+    };
+    reader.survey_model(documents);
+    reader.declare_members();
+    reader.read_structure()?;
+    reader.read_instances()?;
+    reader.read_machines()?;
+    reader.read_transitions()?;
+    reader.read_signals()?;
+    reader.note_omissions()?;
+    reader.check_limits()?;
+    let mut model = reader.model;
+    model.notes.extend(reader.repairs.notes);
+    Ok(model)
+}
+
+impl<'a> Reader<'a> {
+    /// Hands out the ids of the model's own elements first, which puts them in file order.
+    fn declare_members(&mut self) {
+        for enumeration in std::mem::take(&mut self.survey.enumerations) {
+            self.enumeration_id(enumeration);
+        }
+        for signal in std::mem::take(&mut self.survey.signals) {
+            self.signal_id(signal);
+        }
+        for class in std::mem::take(&mut self.survey.classes) {
+            self.class_id(class);
+        }
+        for machine in std::mem::take(&mut self.survey.machines) {
+            self.machine_id(machine);
+        }
+    }
+
+    /// Follows a reference that must lead somewhere. An error names `holder`.
+    fn follow(&self, holder: Element<'a>, reference: Reference<'a>, role: &'static str) -> Result<Element<'a>> {
+        self.library.resolve(reference, role).map_err(|problem| problem.in_element(holder.describe()))
+    }
+
+    /// The target of a feature that may be absent, but must not dangle.
+    fn target(&self, holder: Element<'a>, feature: &'static str, role: &'static str) -> Result<Option<Element<'a>>> {
+        holder.reference(feature).map(|reference| self.follow(holder, reference, role)).transpose()
+    }
+
+    fn note(&mut self, impact: Impact, element: Element, message: impl Into<String>) {
+        // One note past the limit is enough to fail on.
+        if self.model.notes.len() <= MAX_NOTES {
+            let note = Note { impact, element: element.describe(), message: message.into(), span: element.span() };
+            self.model.notes.push(note);
+        }
+    }
+
+    fn check_limits(&self) -> Result<()> {
+        if self.model.notes.len() > MAX_NOTES {
+            return Err(XmiError::TooLarge { limit: MAX_NOTES, what: "skipped or guessed elements" }.unplaced());
+        }
+        self.library.check_effort()
+    }
+}
+
+fn fault(problem: XmiError, element: Element) -> Diagnostic {
+    problem.at(&element.span()).in_element(element.describe())
+}
+
+fn wrong_kind(holder: Element, role: &'static str, expected: &'static str, found: Element) -> Diagnostic {
+    let stub = if found.in_extension() { "a stub of " } else { "" };
+    fault(XmiError::WrongKind { role, expected, found: format!("{stub}{}", found.describe()) }, holder)
+}

@@ -1,0 +1,196 @@
+//! Transitions. They are read once every vertex has its place, because exporters write them almost anywhere.
+
+use super::labels::Habits;
+use super::values::not_text;
+use super::vertices::Place;
+use super::{Reader, Result, fault, wrong_kind};
+use crate::uml::{Impact, Language, MachineId, PseudoKind, Text, Transition, TransitionKind, Trigger, VertexKind};
+use crate::xmi::dialect::enterprise_architect::{Part, recorded};
+use crate::xmi::error::XmiError;
+use crate::xmi::input::Element;
+
+impl<'a> Reader<'a> {
+    pub(super) fn read_transitions(&mut self) -> Result<()> {
+        let mut elements = std::mem::take(&mut self.survey.transitions);
+        elements.retain(|&element| !self.survey.is_imported(element) || self.is_needed(element));
+        let habits =
+            Habits { has_real_triggers: elements.iter().any(|element| element.reference("trigger").is_some()) };
+        // Names come last, so that they can be compared with every signal that a real trigger names.
+        let mut unfinished = Vec::new();
+        for element in elements {
+            let Some((source, target)) = self.ends(element)? else { continue };
+            let (transition, blank) = self.read_transition(element, source, target)?;
+            let is_finished = transition.name.is_empty()
+                && blank.is_none()
+                && element.child("ownedRule").is_none_or(|_| transition.guard.is_some());
+            let transitions = &mut self.model.machines[source.machine].transitions;
+            if !is_finished {
+                unfinished.push((element, source.machine, transitions.len(), blank));
+            }
+            transitions.push(transition);
+        }
+        for (element, machine, index, blank) in unfinished {
+            let mut transitions = std::mem::take(&mut self.model.machines[machine].transitions);
+            self.apply_name(element, machine, &mut transitions[index], habits, blank.is_some());
+            self.fill_doubtful_parts(element, machine, &mut transitions[index], blank);
+            self.model.machines[machine].transitions = transitions;
+            self.check_limits()?;
+        }
+        Ok(())
+    }
+
+    /// Whether a transition of an imported file belongs to a machine that was read.
+    fn is_needed(&self, transition: Element<'a>) -> bool {
+        transition.machine().is_some_and(|machine| self.machines.contains_key(&machine))
+            || transition.local_target("source").is_some_and(|source| self.places.contains_key(&source))
+    }
+
+    /// It is `None` for a transition that is skipped with a note.
+    fn ends(&mut self, transition: Element<'a>) -> Result<Option<(Place, Place)>> {
+        // An internal transition need not repeat its state.
+        let state = transition.parent().filter(|_| transition.role() == "internalTransition");
+        let source = self.target(transition, "source", "source")?.or(state);
+        let target = self.target(transition, "target", "target")?.or(source.filter(|_| is_internal(transition)));
+        let place = |end: Option<Element<'a>>, role| {
+            let end = end.ok_or_else(|| fault(XmiError::Missing(role), transition))?;
+            self.places
+                .get(&end)
+                .copied()
+                .ok_or_else(|| wrong_kind(transition, role, "a vertex of a state machine", end))
+        };
+        let (source, target) = (place(source, "source")?, place(target, "target")?);
+        let around = transition.machine();
+        let is_at_home = transition.document.tool.scatters_transitions()
+            || around.is_none_or(|around| self.machines.get(&around) == Some(&Some(source.machine)));
+        if source.machine == target.machine && is_at_home {
+            return Ok(Some((source, target)));
+        }
+        if around.is_some_and(|around| around.reference("extendedStateMachine").is_some()) {
+            self.note(Impact::BehaviourSkipped, transition, "it uses an inherited vertex, and is not read");
+            return Ok(None);
+        }
+        Err(fault(XmiError::CrossesMachines, transition))
+    }
+
+    /// Gives the transition, and a trigger of it that names no event.
+    fn read_transition(
+        &mut self,
+        element: Element<'a>,
+        source: Place,
+        target: Place,
+    ) -> Result<(Transition, Option<Element<'a>>)> {
+        self.note_redefinition(element);
+        if element.reference("postCondition").is_some() {
+            self.note(Impact::Interpreted, element, "its postcondition is not checked");
+        }
+        let mut triggers = self.triggers(element, &["trigger"])?;
+        let private = |reader: &Self, part| recorded(element, part, &reader.repairs)?.text(Language::Unstated);
+        if triggers.list.is_empty()
+            && let Some(name) = private(self, Part::Trigger)
+        {
+            self.add_named(element, name, &mut triggers);
+            triggers.blank = None;
+        }
+        let mut transition = Transition {
+            xmi_id: element.id().to_owned(),
+            name: element.name().into_owned(),
+            source: source.vertex,
+            target: target.vertex,
+            kind: self.transition_kind(element, source, target)?,
+            triggers: triggers.list,
+            guard: self.guard(element)?.or_else(|| private(self, Part::Guard)),
+            effect: self.behaviour(element, "effect")?.or_else(|| private(self, Part::Effect)),
+            span: element.span(),
+        };
+        if let Some(label) = triggers.label {
+            self.apply_guard_and_effect(&label, &mut transition);
+            self.note(
+                Impact::Interpreted,
+                element,
+                format!("the name of its trigger, `{}`, is read as a label", label.body),
+            );
+        }
+        if triggers.blank.is_some() && !transition.triggers.is_empty() {
+            self.note(Impact::BehaviourSkipped, element, "one of its triggers names no event, and is not read");
+            triggers.blank = None;
+        }
+        Ok((transition, triggers.blank))
+    }
+
+    /// Keeps a blank trigger, or a rule that may be meant as the guard, from vanishing.
+    fn fill_doubtful_parts(
+        &mut self,
+        element: Element<'a>,
+        machine: MachineId,
+        transition: &mut Transition,
+        blank: Option<Element<'a>>,
+    ) {
+        let leaves_state =
+            matches!(self.model.machines[machine].vertices[transition.source].kind, VertexKind::State(_));
+        if let Some(blank) = blank.filter(|_| transition.triggers.is_empty() && leaves_state) {
+            let name = format!("unknown_event_{}", self.model.signals.len());
+            transition.triggers.push(Trigger::Signal(self.signal_named(&name, blank)));
+            self.note(
+                Impact::BehaviourSkipped,
+                element,
+                format!("its trigger names no event; the signal `{name}` stands in"),
+            );
+        }
+        let postcondition = element.local_target("postCondition");
+        let rule = element.children_as("ownedRule").find(|&rule| Some(rule) != postcondition);
+        if let Some(rule) = rule.filter(|_| transition.guard.is_none() && element.reference("guard").is_none()) {
+            let text = self.constraint_text(rule).ok().flatten().unwrap_or_else(|| not_text(rule));
+            transition.guard = Some(Text { language: Language::NotText, ..text });
+            self.note(Impact::Interpreted, element, "its constraint is not marked as the guard, so it may hold or not");
+        }
+    }
+
+    fn transition_kind(&mut self, element: Element<'a>, source: Place, target: Place) -> Result<TransitionKind> {
+        if is_internal(element) {
+            if source.vertex != target.vertex {
+                return Err(fault(XmiError::InternalWithTarget, element));
+            }
+            return Ok(TransitionKind::Internal);
+        }
+        let kind = element.string("kind");
+        if !kind.eq_ignore_ascii_case("local") {
+            if !kind.is_empty() && !kind.eq_ignore_ascii_case("external") {
+                self.note(Impact::BehaviourSkipped, element, "its kind is unknown, and is read as external");
+            }
+            return Ok(TransitionKind::External);
+        }
+        let vertices = &self.model.machines[source.machine].vertices;
+        let is_state = |place: Place| matches!(vertices[place.vertex].kind, VertexKind::State(_));
+        let contains = |outer: Place, inner: Place| outer.vertex < inner.vertex && inner.vertex < outer.end;
+        let is_nested = contains(source, target) || contains(target, source);
+        let leaves_entry_point = matches!(vertices[source.vertex].kind, VertexKind::Pseudo(PseudoKind::EntryPoint));
+        let enters_own_state = leaves_entry_point
+            && element
+                .local_target("source")
+                .and_then(|point| point.ancestors().find_map(|a| self.places.get(&a)))
+                .is_some_and(|&state| Some(state.vertex) == source.parent && contains(state, target));
+        let is_loop = source.vertex == target.vertex && is_state(source);
+        if element.document.tool.calls_everything_local() {
+            if is_nested {
+                self.note(
+                    Impact::Interpreted,
+                    element,
+                    "its exporter marks every transition local, so it is read as external",
+                );
+            }
+        } else if is_nested || enters_own_state {
+            return Ok(TransitionKind::Local);
+        } else if is_loop {
+            self.note(
+                Impact::Interpreted,
+                element,
+                "a local transition cannot end at its source, so it is read as external",
+            );
+        }
+        Ok(TransitionKind::External)
+    }
+}
+
+fn is_internal(transition: Element) -> bool {
+    transition.role() == "internalTransition" || transition.string("kind").eq_ignore_ascii_case("internal")
+}

@@ -1,0 +1,1 @@
+//! Tests of the reader, through its one entry point.
