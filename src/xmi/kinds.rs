@@ -40,10 +40,6 @@ pub(super) fn is_association(kind: &str) -> bool {
     matches!(kind, "Association" | "AssociationClass" | "CommunicationPath")
 }
 
-pub(super) fn is_activity(kind: &str) -> bool {
-    matches!(kind, "Activity" | "ActivityGraph" | "ActivityModel")
-}
-
 pub(super) fn is_signal(kind: &str) -> bool {
     matches!(kind, "Signal" | "Exception")
 }

@@ -6,6 +6,8 @@ pub(super) const MAX_DEPTH: usize = 512;
 pub(super) const MAX_STATE_DEPTH: usize = MAX_DEPTH / 2;
 pub(super) const MAX_ELEMENTS: usize = 6_000_000;
 pub(super) const MAX_ATTRIBUTES: usize = 20_000_000;
+/// Classes, signals, associations, instances, vertices, transitions and the like.
+pub(super) const MAX_MEMBERS: usize = 2_000_000;
 pub(super) const MAX_FILES: usize = 1024;
 pub(super) const MAX_ARCHIVE_ENTRIES: usize = 20_000;
 pub(super) const MAX_NOTES: usize = 1_000_000;

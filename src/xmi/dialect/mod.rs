@@ -57,7 +57,10 @@ impl Tool {
 
     /// It writes an empty constraint for a transition that has no guard.
     pub fn writes_empty_guards(self) -> bool {
-        matches!(self, Self::VisualParadigm | Self::EnterpriseArchitect | Self::StarUml | Self::Bouml)
+        matches!(
+            self,
+            Self::VisualParadigm | Self::EnterpriseArchitect | Self::StarUml | Self::Bouml | Self::GenMyModel
+        )
     }
 
     /// It writes an event whose kind the user did not choose as an `AnyReceiveEvent` with the event's name.

@@ -4,6 +4,7 @@ use hashbrown::{HashMap, HashSet};
 
 use crate::uml::{Impact, Note, PseudoKind};
 use crate::xmi::input::Element;
+use crate::xmi::limits::MAX_NOTES;
 
 #[derive(Default)]
 pub(in crate::xmi) struct Repairs<'a> {
@@ -30,7 +31,15 @@ impl<'a> Repairs<'a> {
     }
 
     pub fn note(&mut self, impact: Impact, element: Element, message: impl Into<String>) {
-        self.notes.push(Note { impact, element: element.describe(), message: message.into(), span: element.span() });
+        // One note past the limit is enough to fail on.
+        if self.notes.len() <= MAX_NOTES {
+            self.notes.push(Note {
+                impact,
+                element: element.describe(),
+                message: message.into(),
+                span: element.span(),
+            });
+        }
     }
 }
 

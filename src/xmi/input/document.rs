@@ -1,6 +1,5 @@
 //! One parsed file: an arena of elements in file order, which holds ranges of the text rather than copies.
 
-use std::cell::Cell;
 use std::hash::BuildHasher;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -11,6 +10,7 @@ use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashSet, HashTable};
 
 use super::Element;
+use super::effort::Effort;
 use crate::source::SourceFile;
 use crate::xmi::dialect::Tool;
 use crate::xmi::kinds;
@@ -67,8 +67,7 @@ pub(in crate::xmi) struct Document {
     /// Where its references to other files start from.
     pub(super) path: PathBuf,
     pub(super) tree: Tree,
-    /// Elements and bytes visited so far, in all documents.
-    effort: Rc<Cell<usize>>,
+    pub(super) effort: Rc<Effort>,
     hasher: DefaultHashBuilder,
     /// Each entry keeps part of its hash, so that neither a miss nor growth touches the text.
     ids: HashTable<(u32, u32)>,
@@ -77,7 +76,7 @@ pub(in crate::xmi) struct Document {
 }
 
 impl Document {
-    pub(super) fn new(source: Arc<SourceFile>, path: PathBuf, tree: Tree, effort: Rc<Cell<usize>>) -> Self {
+    pub(super) fn new(source: Arc<SourceFile>, path: PathBuf, tree: Tree, effort: Rc<Effort>) -> Self {
         let mut document = Self {
             source,
             tool: Tool::Standard,
@@ -123,10 +122,6 @@ impl Document {
         })
     }
 
-    pub(super) fn spend(&self, effort: usize) {
-        self.effort.set(self.effort.get().saturating_add(effort));
-    }
-
     fn hash(&self, id: &str) -> u32 {
         self.hasher.hash_one(id) as u32
     }
@@ -141,10 +136,10 @@ impl Document {
             let is_same = |&(other, index): &(u32, u32)| other == hash && element(index).id() == new.id();
             match ids.entry(widened(hash), is_same, |&(hash, _)| widened(hash)) {
                 Entry::Vacant(entry) => _ = entry.insert((hash, new.index)),
-                Entry::Occupied(_) if new.in_extension() || new.is_reference() => {}
+                Entry::Occupied(_) if is_secondary(new) => {}
                 Entry::Occupied(mut entry) => {
                     let old = element(entry.get().1);
-                    if old.in_extension() || old.is_reference() {
+                    if is_secondary(old) {
                         entry.get_mut().1 = new.index;
                     } else if are_rivals(old, new) {
                         contested.insert(old.index);
@@ -159,6 +154,11 @@ impl Document {
 /// The table takes its slot from the low bits and its tag from the high ones.
 fn widened(hash: u32) -> u64 {
     u64::from(hash).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+}
+
+/// Whether it yields its id to any other element. Artisan gives connectors the ids of associations and their ends.
+fn is_secondary(element: Element) -> bool {
+    element.in_extension() || element.is_reference() || matches!(element.kind(), "Connector" | "ConnectorEnd")
 }
 
 /// Exporters repeat an element, or show it as two metaclasses, under one id. Rivals are what is left.

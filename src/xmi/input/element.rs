@@ -10,6 +10,9 @@ use crate::source::Span;
 use crate::uml::{Language, Text};
 use crate::xmi::kinds;
 
+/// Searching this many attributes is not worth counting as effort.
+const FEW_ATTRIBUTES: usize = 32;
+
 #[derive(Clone, Copy)]
 pub(in crate::xmi) struct Element<'a> {
     pub document: &'a Document,
@@ -98,6 +101,10 @@ impl<'a> Element<'a> {
         iter::successors(self.parent(), |element| element.parent())
     }
 
+    pub fn contains(self, other: Self) -> bool {
+        std::ptr::eq(self.document, other.document) && (self.index + 1..self.node().end).contains(&other.index)
+    }
+
     /// The innermost state machine around it.
     pub fn machine(self) -> Option<Self> {
         self.ancestors().find(|ancestor| kinds::is_machine(ancestor.kind()))
@@ -106,8 +113,7 @@ impl<'a> Element<'a> {
     pub fn children(self) -> impl Iterator<Item = Self> {
         let (mut next, end) = (self.index + 1, self.node().end);
         iter::from_fn(move || {
-            let child = (next < end).then(|| self.at(next))?;
-            self.document.spend(1);
+            let child = (next < end && self.document.effort.spend(1)).then(|| self.at(next))?;
             next = child.node().end;
             Some(child)
         })
@@ -122,7 +128,9 @@ impl<'a> Element<'a> {
     }
 
     pub fn descendants(self) -> impl Iterator<Item = Self> {
-        (self.index + 1..self.node().end).map(move |index| self.at(index)).inspect(move |_| self.document.spend(1))
+        (self.index + 1..self.node().end)
+            .map(move |index| self.at(index))
+            .take_while(move |_| self.document.effort.spend(1))
     }
 
     /// Visits it and its descendants in file order, but nothing below one for which `visit` gives false.
@@ -143,7 +151,9 @@ impl<'a> Element<'a> {
         let tree = &self.document.tree;
         let end = tree.nodes.get(self.index as usize + 1).map_or(tree.attributes.len(), |n| n.first_attribute as usize);
         let attributes = &tree.attributes[self.node().first_attribute as usize..end];
-        self.document.spend(attributes.len() / 16);
+        if attributes.len() > FEW_ATTRIBUTES && !self.document.effort.spend(attributes.len() / 4) {
+            return None;
+        }
         let found = attributes.iter().find(|attribute| self.is(attribute.name, name))?;
         Some(Value { document: self.document, extent: found.value })
     }
@@ -183,15 +193,18 @@ impl<'a> Element<'a> {
     }
 
     pub fn references(self, feature: &'static str) -> impl Iterator<Item = Reference<'a>> {
-        let list = self.raw_attribute(feature).unwrap_or_default().trim();
-        self.document.spend(list.len());
+        let list = self
+            .raw_attribute(feature)
+            .filter(|list| self.document.effort.spend(list.len()))
+            .unwrap_or_default()
+            .trim();
         // Some exporters put spaces in ids, and Eclipse puts the metaclass before a reference into another file.
         let is_one_id = list.contains(' ') && self.document.find(list).is_some();
         let listed = list
             .split(move |c: char| c.is_ascii_whitespace() && !is_one_id)
             .filter(|target| !target.is_empty() && !target.starts_with("uml:"))
             .map(move |target| Reference { site: self, target: Some(target) });
-        listed.chain(self.children_as(feature).map(Self::as_reference).filter(|child| child.target != Some("")))
+        listed.chain(self.children_as(feature).map(Self::as_reference))
     }
 
     pub fn reference(self, feature: &'static str) -> Option<Reference<'a>> {
@@ -260,8 +273,7 @@ impl<'a> Value<'a> {
 
     /// Unescaped and trimmed.
     pub fn decoded(self) -> Cow<'a, str> {
-        self.document.spend(self.raw().len());
-        unescape(self.raw())
+        if self.document.effort.spend(self.raw().len()) { unescape(self.raw()) } else { Cow::Borrowed("") }
     }
 
     pub fn is_blank(self) -> bool {

@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 
+use super::effort::Effort;
 use super::escapes::unescape;
 use super::href::{Href, normalised};
 use super::parse::{Usage, parse};
@@ -28,7 +29,7 @@ pub(in crate::xmi) struct Library<'f> {
     /// Failures are kept too, so that no file is tried twice.
     by_path: RefCell<HashMap<PathBuf, Result<Slots, String>>>,
     used: Cell<Usage>,
-    effort: Rc<Cell<usize>>,
+    effort: Rc<Effort>,
 }
 
 impl<'f> Library<'f> {
@@ -71,7 +72,7 @@ impl<'f> Library<'f> {
     }
 
     pub fn check_effort(&self) -> Result<(), Diagnostic> {
-        if self.effort.get() > max_effort(self.used.get().bytes) {
+        if self.effort.is_exhausted() {
             return Err(XmiError::TooRepetitive.unplaced());
         }
         Ok(())
@@ -157,6 +158,7 @@ impl<'f> Library<'f> {
         let decoded = encoding::decode(&name, bytes, self.room()).map_err(Problem::unplaced)?;
         let source = SourceFile::new(name, decoded.text);
         self.used.update(|used| Usage { bytes: used.bytes + source.text.len(), ..used });
+        self.effort.allow(max_effort(self.used.get().bytes));
         let tree = parse(&source, self.used.get())?;
         self.used.update(|used| Usage {
             elements: used.elements + tree.nodes.len(),

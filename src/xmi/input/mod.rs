@@ -2,6 +2,7 @@
 
 mod archive;
 mod document;
+mod effort;
 mod element;
 mod encoding;
 mod escapes;

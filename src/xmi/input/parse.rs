@@ -170,10 +170,16 @@ impl Parser<'_> {
     }
 
     fn close(&mut self, content_end: usize) {
-        if let Some(Open::Node(index) | Open::Feature(index)) = self.open.pop() {
-            let end = self.tree.nodes.len() as u32;
-            let node = &mut self.tree.nodes[index as usize];
-            (node.end, node.content.end) = (end, content_end as u32);
+        let Some(open @ (Open::Node(index) | Open::Feature(index))) = self.open.pop() else { return };
+        let end = self.tree.nodes.len() as u32;
+        let node = &mut self.tree.nodes[index as usize];
+        (node.end, node.content.end) = (end, content_end as u32);
+        // An empty feature has no value, and must not pass for a blank trigger or vertex.
+        if matches!(open, Open::Feature(_))
+            && node.first_attribute as usize == self.tree.attributes.len()
+            && self.text[node.content.range()].trim().is_empty()
+        {
+            self.tree.nodes.pop();
         }
     }
 

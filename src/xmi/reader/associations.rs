@@ -9,6 +9,7 @@ use super::omissions::GapKind;
 use super::types::Type;
 use crate::uml::{ClassId, Impact, Multiplicity, Role, RoleId};
 use crate::xmi::input::Element;
+use crate::xmi::kinds;
 
 impl<'a> Reader<'a> {
     /// The role by which `end` leads from `source` to `target`.
@@ -65,9 +66,7 @@ impl<'a> Reader<'a> {
 
     /// An end leads away from the class that owns it, or else from the class at the other end.
     fn end_role(&mut self, end: Element<'a>, other_class: Element<'a>, class: Element<'a>) -> RoleId {
-        let owner = end
-            .parent()
-            .filter(|owner| end.role() == "ownedAttribute" && crate::xmi::kinds::may_be_class(owner.kind()));
+        let owner = end.parent().filter(|owner| end.role() == "ownedAttribute" && kinds::may_be_class(owner.kind()));
         let source = self.class_id(owner.unwrap_or(other_class));
         self.role_id(end, source, class)
     }

@@ -5,10 +5,11 @@ use itertools::Itertools;
 
 use super::omissions::GapKind;
 use super::types::Type;
+use super::values::part_of;
 use super::{Reader, Result, wrong_kind};
 use crate::uml::{Attribute, Class, ClassId, DataType, Impact, Language, Text};
 use crate::xmi::dialect;
-use crate::xmi::error::XmiError;
+
 use crate::xmi::input::{Element, Reference};
 use crate::xmi::kinds;
 
@@ -158,7 +159,7 @@ impl<'a> Reader<'a> {
         let after_name = body.strip_prefix("self.").unwrap_or(body).strip_prefix(name).map(str::trim_start);
         let defined =
             after_name.and_then(|rest| [":=", "==", "="].into_iter().find_map(|sign| rest.strip_prefix(sign)));
-        Ok(super::values::part_of(&text, defined.unwrap_or(body).trim()))
+        Ok(part_of(&text, defined.unwrap_or(body).trim()))
     }
 
     fn read_class_behaviours(&mut self, class: Element<'a>, id: ClassId) -> Result<()> {
@@ -166,7 +167,8 @@ impl<'a> Reader<'a> {
         if self.survey.is_imported(class) {
             for member in class.children().filter(|child| kinds::is_machine(child.kind())) {
                 let machine = self.follow(class, member.as_reference(), "state machine")?;
-                self.machine_id(machine);
+                let machine = self.machine_id(machine);
+                self.model.classes[id].machines.extend(machine);
             }
         }
         let lent = class.references("ownedBehavior").chain(class.references("behavior"));
@@ -178,7 +180,9 @@ impl<'a> Reader<'a> {
             }
         }
         match self.target(class, "classifierBehavior", "classifier behaviour")? {
-            Some(stub) if stub.in_extension() => return Err(super::fault(XmiError::Missing("behaviour"), class)),
+            Some(stub) if stub.in_extension() => {
+                return Err(wrong_kind(class, "classifier behaviour", "a behaviour", stub));
+            }
             Some(machine) if kinds::is_machine(machine.kind()) => {
                 let machine = self.machine_id(machine);
                 self.model.classes[id].machines.extend(machine);

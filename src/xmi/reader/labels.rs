@@ -2,7 +2,7 @@
 
 use super::Reader;
 use super::values::part_of;
-use crate::uml::{Impact, Language, Machine, PseudoKind, Text, Transition, VertexKind};
+use crate::uml::{Impact, Language, Machine, MachineId, PseudoKind, Text, Transition, VertexId, VertexKind};
 use crate::xmi::input::Element;
 use crate::xmi::label::{self, Event, Label};
 
@@ -18,7 +18,7 @@ impl<'a> Reader<'a> {
     pub(super) fn apply_name(
         &mut self,
         element: Element<'a>,
-        machine: crate::uml::MachineId,
+        machine: MachineId,
         transition: &mut Transition,
         habits: Habits,
         expects_trigger: bool,
@@ -78,8 +78,7 @@ impl<'a> Reader<'a> {
 
 fn is_generated(machine: &Machine, transition: &Transition, name: &str) -> bool {
     // Longer names of states would make the comparison cost more than the transition's own text.
-    let short = |vertex: crate::uml::VertexId| {
-        Some(machine.vertices[vertex].name.as_str()).filter(|state| state.len() <= 2 * name.len())
-    };
+    let short =
+        |vertex: VertexId| Some(machine.vertices[vertex].name.as_str()).filter(|state| state.len() <= 2 * name.len());
     label::is_generated(name, short(transition.source).unwrap_or(""), short(transition.target).unwrap_or(""))
 }

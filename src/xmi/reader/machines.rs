@@ -105,7 +105,8 @@ impl<'a> Reader<'a> {
 
     pub(super) fn read_machines(&mut self) -> Result<()> {
         while let Some((element, machine)) = self.unread_machines.pop_front() {
-            let inside = self.read_inside(element, Site { machine, parent: None, depth: 0, submachine: None })?;
+            self.check_limits()?;
+            let inside = self.read_inside(element, Site { machine, depth: 0, submachine: None })?;
             let machine = &mut self.model.machines[machine];
             (machine.top_regions, machine.connection_points) = (inside.regions, inside.points);
         }

@@ -26,9 +26,9 @@ use self::vertices::Place;
 use super::dialect::Repairs;
 use super::error::XmiError;
 use super::input::{Document, Element, Library, Reference};
-use super::limits::MAX_NOTES;
+use super::limits::{MAX_MEMBERS, MAX_NOTES};
 use crate::source::{Diagnostic, Problem};
-use crate::uml::{ClassId, EnumerationId, Impact, MachineId, Model, Note, RoleId, SignalId};
+use crate::uml::{ClassId, EnumerationId, Impact, MachineId, Model, RoleId, SignalId};
 
 type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 
@@ -48,7 +48,7 @@ struct Reader<'a> {
     signals_by_name: HashMap<String, SignalId>,
     machines: HashMap<Element<'a>, Option<MachineId>>,
     places: HashMap<Element<'a>, Place>,
-    /// States and regions already built, which a reference must not lead into again.
+    /// States read as regions, and regions reached by a reference. Neither may be built twice.
     built_regions: HashSet<Element<'a>>,
     /// Elements that have an id but no content yet. Queues keep chains of references off the stack.
     unread_classes: VecDeque<(Element<'a>, ClassId)>,
@@ -83,6 +83,7 @@ pub(super) fn read<'a>(library: &'a Library<'a>, documents: &[&'a Document]) -> 
         unread_links: Vec::new(),
     };
     reader.survey_model(documents);
+    reader.check_limits()?;
     reader.declare_members();
     reader.read_structure()?;
     reader.read_instances()?;
@@ -91,9 +92,7 @@ pub(super) fn read<'a>(library: &'a Library<'a>, documents: &[&'a Document]) -> 
     reader.read_signals()?;
     reader.note_omissions()?;
     reader.check_limits()?;
-    let mut model = reader.model;
-    model.notes.extend(reader.repairs.notes);
-    Ok(model)
+    Ok(Model { notes: reader.repairs.notes, ..reader.model })
 }
 
 impl<'a> Reader<'a> {
@@ -124,15 +123,14 @@ impl<'a> Reader<'a> {
     }
 
     fn note(&mut self, impact: Impact, element: Element, message: impl Into<String>) {
-        // One note past the limit is enough to fail on.
-        if self.model.notes.len() <= MAX_NOTES {
-            let note = Note { impact, element: element.describe(), message: message.into(), span: element.span() };
-            self.model.notes.push(note);
-        }
+        self.repairs.note(impact, element, message);
     }
 
     fn check_limits(&self) -> Result<()> {
-        if self.model.notes.len() > MAX_NOTES {
+        if self.survey.members > MAX_MEMBERS {
+            return Err(XmiError::TooLarge { limit: MAX_MEMBERS, what: "model elements" }.unplaced());
+        }
+        if self.repairs.notes.len() > MAX_NOTES {
             return Err(XmiError::TooLarge { limit: MAX_NOTES, what: "skipped or guessed elements" }.unplaced());
         }
         self.library.check_effort()

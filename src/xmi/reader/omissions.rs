@@ -102,12 +102,6 @@ impl<'a> Reader<'a> {
     /// With no transition, such a state cannot be reached; with one, reading the transition has failed already.
     fn note_stray_states(&mut self) {
         let vertices = std::mem::take(&mut self.survey.vertices);
-        if vertices.len() == self.places.len()
-            && self.repairs.moved.is_empty()
-            && self.model.machines.iter().all(|m| !m.is_imported)
-        {
-            return;
-        }
         let is_stray = |vertex: &Element<'a>| {
             kinds::is_state(vertex.kind())
                 && vertex.role() != "top"

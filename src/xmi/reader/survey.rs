@@ -5,10 +5,11 @@ use std::collections::VecDeque;
 use hashbrown::HashSet;
 
 use super::Reader;
-use crate::uml::{Counts, Impact};
+use crate::uml::{Counts, Impact, Note};
 use crate::xmi::dialect::{self, Tool, artisan, enterprise_architect, umbrello, uml1, visual_paradigm};
 use crate::xmi::input::{Document, Element};
 use crate::xmi::kinds;
+use crate::xmi::limits::MAX_MEMBERS;
 
 /// Each list is in file order.
 #[derive(Default)]
@@ -24,6 +25,8 @@ pub(super) struct Survey<'a> {
     pub vertices: Vec<Element<'a>>,
     /// Behaviours and structure that the model has no place for.
     pub unread: Vec<Element<'a>>,
+    /// How many elements have been listed, in all documents.
+    pub members: usize,
     /// Roots of the documents in the named file.
     named: HashSet<Element<'a>>,
     /// Roots of those, and of the documents that hold parts of their packages.
@@ -32,6 +35,12 @@ pub(super) struct Survey<'a> {
 }
 
 impl<'a> Survey<'a> {
+    fn len(&self) -> usize {
+        let structure = [&self.classes, &self.enumerations, &self.signals, &self.associations, &self.instances];
+        let behaviour = [&self.machines, &self.transitions, &self.vertices, &self.unread];
+        structure.into_iter().chain(behaviour).map(Vec::len).sum()
+    }
+
     pub fn is_in_named_file(&self, element: Element<'a>) -> bool {
         self.named.contains(&element.document.root())
     }
@@ -74,7 +83,9 @@ impl<'a> Contents<'a> {
         match kind {
             "" => {}
             "Profile" | "Diagram" | "Stereotype" => return false,
-            _ if kinds::is_transition(kind) => lists.transitions.push(element),
+            _ if kinds::is_transition(kind) || matches!(role, "transition" | "transitions" | "internalTransition") => {
+                lists.transitions.push(element)
+            }
             _ if kinds::is_vertex(kind) => lists.vertices.push(element),
             _ if kinds::is_machine(kind) => lists.machines.push(element),
             _ if kinds::is_signal(kind) => lists.signals.push(element),
@@ -160,13 +171,13 @@ impl<'a> Reader<'a> {
         let root = document.root();
         self.survey.surveyed.insert(root);
         if let Some(repair) = &document.repair {
-            let note = crate::uml::Note {
+            let note = Note {
                 impact: Impact::Interpreted,
                 element: format!("file `{}`", document.source.name),
                 message: repair.clone(),
                 span: root.span(),
             };
-            self.model.notes.push(note);
+            self.repairs.notes.push(note);
         }
         let mut contents = Contents::default();
         root.walk(|element| contents.visit(element));
@@ -178,7 +189,8 @@ impl<'a> Reader<'a> {
             self.model.counts.transitions += counts.transitions + contents.lists.transitions.len();
         }
         self.index_generalizations(&contents.generalizations);
-        self.places.reserve(contents.lists.vertices.len());
+        self.survey.members += contents.lists.len();
+        self.places.reserve(contents.lists.vertices.len().min(MAX_MEMBERS));
         self.survey.transitions.append(&mut contents.lists.transitions);
         contents
     }

@@ -8,6 +8,7 @@ use crate::uml::{Impact, Language, MachineId, PseudoKind, Text, Transition, Tran
 use crate::xmi::dialect::enterprise_architect::{Part, recorded};
 use crate::xmi::error::XmiError;
 use crate::xmi::input::Element;
+use crate::xmi::kinds;
 
 impl<'a> Reader<'a> {
     pub(super) fn read_transitions(&mut self) -> Result<()> {
@@ -49,8 +50,9 @@ impl<'a> Reader<'a> {
     fn ends(&mut self, transition: Element<'a>) -> Result<Option<(Place, Place)>> {
         // An internal transition need not repeat its state.
         let state = transition.parent().filter(|_| transition.role() == "internalTransition");
-        let source = self.target(transition, "source", "source")?.or(state);
-        let target = self.target(transition, "target", "target")?.or(source.filter(|_| is_internal(transition)));
+        let source_element = self.target(transition, "source", "source")?.or(state);
+        let target =
+            self.target(transition, "target", "target")?.or(source_element.filter(|_| is_internal(transition)));
         let place = |end: Option<Element<'a>>, role| {
             let end = end.ok_or_else(|| fault(XmiError::Missing(role), transition))?;
             self.places
@@ -58,11 +60,15 @@ impl<'a> Reader<'a> {
                 .copied()
                 .ok_or_else(|| wrong_kind(transition, role, "a vertex of a state machine", end))
         };
-        let (source, target) = (place(source, "source")?, place(target, "target")?);
+        let (source, target) = (place(source_element, "source")?, place(target, "target")?);
         let around = transition.machine();
-        let is_at_home = transition.document.tool.scatters_transitions()
-            || around.is_none_or(|around| self.machines.get(&around) == Some(&Some(source.machine)));
-        if source.machine == target.machine && is_at_home {
+        // Papyrus may write a transition into a machine further out than its ends.
+        let is_at_home = || {
+            transition.document.tool.scatters_transitions()
+                || around.is_none_or(|around| source_element.is_some_and(|source| around.contains(source)))
+                || around.and_then(|around| *self.machines.get(&around)?) == Some(source.machine)
+        };
+        if source.machine == target.machine && is_at_home() {
             return Ok(Some((source, target)));
         }
         if around.is_some_and(|around| around.reference("extendedStateMachine").is_some()) {
@@ -80,6 +86,13 @@ impl<'a> Reader<'a> {
         target: Place,
     ) -> Result<(Transition, Option<Element<'a>>)> {
         self.note_redefinition(element);
+        if !kinds::is_transition(element.kind()) {
+            self.note(
+                Impact::BehaviourSkipped,
+                element,
+                "this kind of transition is unknown, and is read as a plain one",
+            );
+        }
         if element.reference("postCondition").is_some() {
             self.note(Impact::Interpreted, element, "its postcondition is not checked");
         }
@@ -160,16 +173,13 @@ impl<'a> Reader<'a> {
             return Ok(TransitionKind::External);
         }
         let vertices = &self.model.machines[source.machine].vertices;
-        let is_state = |place: Place| matches!(vertices[place.vertex].kind, VertexKind::State(_));
-        let contains = |outer: Place, inner: Place| outer.vertex < inner.vertex && inner.vertex < outer.end;
-        let is_nested = contains(source, target) || contains(target, source);
-        let leaves_entry_point = matches!(vertices[source.vertex].kind, VertexKind::Pseudo(PseudoKind::EntryPoint));
-        let enters_own_state = leaves_entry_point
-            && element
-                .local_target("source")
-                .and_then(|point| point.ancestors().find_map(|a| self.places.get(&a)))
-                .is_some_and(|&state| Some(state.vertex) == source.parent && contains(state, target));
-        let is_loop = source.vertex == target.vertex && is_state(source);
+        let source_kind = &vertices[source.vertex].kind;
+        let is_loop = source.vertex == target.vertex && matches!(source_kind, VertexKind::State(_));
+        let is_nested = source.contains(target) || target.contains(source);
+        let enters_own_state = matches!(source_kind, VertexKind::Pseudo(PseudoKind::EntryPoint))
+            && self
+                .state_around_source(element)
+                .is_some_and(|state| state.machine == target.machine && state.contains(target));
         if element.document.tool.calls_everything_local() {
             if is_nested {
                 self.note(
@@ -188,6 +198,10 @@ impl<'a> Reader<'a> {
             );
         }
         Ok(TransitionKind::External)
+    }
+
+    fn state_around_source(&self, transition: Element<'a>) -> Option<Place> {
+        transition.local_target("source")?.ancestors().find_map(|ancestor| self.places.get(&ancestor).copied())
     }
 }
 

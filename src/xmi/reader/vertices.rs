@@ -14,17 +14,23 @@ use crate::xmi::limits::MAX_STATE_DEPTH;
 pub(super) struct Place {
     pub machine: MachineId,
     pub vertex: VertexId,
-    /// The state around it, or on whose border it is.
-    pub parent: Option<VertexId>,
+
     /// The first vertex after those inside it.
     pub end: VertexId,
+}
+
+impl Place {
+    /// Both must be in the same machine.
+    pub fn contains(self, inner: Self) -> bool {
+        self.vertex < inner.vertex && inner.vertex < self.end
+    }
 }
 
 /// The machine or state that is being filled.
 #[derive(Clone, Copy)]
 pub(super) struct Site {
     pub machine: MachineId,
-    pub parent: Option<VertexId>,
+
     pub depth: usize,
     pub submachine: Option<MachineId>,
 }
@@ -164,13 +170,13 @@ impl<'a> Reader<'a> {
         // The vertex takes its id before those inside it do, and its kind after them.
         let unfinished = Vertex { name: element.name().into_owned(), kind: VertexKind::Final, span: element.span() };
         let vertex = self.model.machines[site.machine].vertices.push(unfinished);
-        let place = Place { machine: site.machine, vertex, parent: site.parent, end: vertex + 1 };
+        let place = Place { machine: site.machine, vertex, end: vertex + 1 };
         if self.places.insert(element, place).is_some() {
             return Err(fault(XmiError::ContainedTwice(element.describe()), element));
         }
         self.note_redefinition(element);
         let kind = if kinds::is_state(element.kind()) || kinds::is_machine(element.kind()) {
-            self.read_state(element, Site { parent: Some(vertex), depth: site.depth + 1, ..site })?
+            self.read_state(element, Site { depth: site.depth + 1, ..site })?
         } else {
             self.leaf_kind(element, vertex, site)
         };
