@@ -46,6 +46,10 @@ impl Diagnostic {
         self
     }
 
+    pub(crate) fn problem<P: Problem>(&self) -> Option<&P> {
+        (&*self.0.problem as &dyn Error).downcast_ref()
+    }
+
     /// What is wrong, in one line.
     pub fn message(&self) -> String {
         self.0.problem.to_string()

@@ -63,7 +63,7 @@ pub(crate) struct Multiplicity {
     pub upper: Option<u32>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Enumeration {
     pub name: String,
     pub literals: Vec<String>,
@@ -90,4 +90,14 @@ pub(crate) struct Instance {
     /// From slots, and from instance specifications of associations.
     pub links: Vec<(RoleId, InstanceId)>,
     pub span: Span,
+}
+
+impl std::fmt::Display for Multiplicity {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.upper {
+            Some(upper) if upper == self.lower => write!(f, "{upper}"),
+            Some(upper) => write!(f, "{}..{upper}", self.lower),
+            None => write!(f, "{}..*", self.lower),
+        }
+    }
 }

@@ -1,0 +1,125 @@
+//! Runs a search for `explore` or `check`, and turns its sightings into replayed traces.
+
+use std::ops::Range;
+
+use itertools::Itertools;
+
+use super::retrace::paths;
+use super::search::{Place, Search};
+use super::settle::unsettled_state;
+use super::worker::Sighting;
+use crate::search::{Answer, Extent, Method, Resolution, Stop, Survey, Watch};
+use crate::semantics::cached::{Catalog, Usage};
+use crate::semantics::{Assumption, Incident, Mismatch, Sought, Trace};
+use crate::system::{Property, System};
+
+/// Once the verdicts are settled, the search for findings goes on up to this many states.
+const PATIENCE: u64 = 1_000_000;
+
+pub(crate) fn explore(system: &System, assumption: Assumption, watch: &Watch) -> (Extent, Vec<Incident>) {
+    let catalog = Catalog::new(system, assumption);
+    let mut search = Search::start(&catalog, &[], false, watch);
+    while search.is_running() {
+        search.expand_layer();
+    }
+    (search.extent(), search.incidents().collect())
+}
+
+/// A property, and the places of its goals among all the targets.
+struct Question<'a> {
+    property: &'a Property,
+    goals: Range<usize>,
+}
+
+impl Question<'_> {
+    /// The sighting that settles it, if there is one yet.
+    fn settled_by(&self, search: &Search) -> Option<(Sighting, Place)> {
+        let seen = |sighting| search.seen.get(&sighting).map(|&place| (sighting, place));
+        let depth = |&(_, place): &(Sighting, Place)| place.map(|(depth, _)| depth);
+        let reached = self.goals.clone().map(|goal| seen(Sighting::Goal(goal)));
+        let reached = if self.property.wants_witness {
+            reached.collect::<Option<Vec<_>>>().and_then(|all| all.into_iter().max_by_key(depth))
+        } else {
+            reached.flatten().min_by_key(depth)
+        };
+        reached.or_else(|| self.goals.clone().filter_map(|goal| seen(Sighting::Undefined(goal))).min_by_key(depth))
+    }
+}
+
+pub(crate) fn check(system: &System, assumption: Assumption, properties: &[&Property], watch: &Watch) -> Result<Survey, Mismatch> {
+    let (mut targets, mut questions) = (Vec::new(), Vec::new());
+    for property in properties {
+        questions.push(Question { property, goals: targets.len()..targets.len() + property.goals.len() });
+        targets.extend(property.goals.iter().map(|goal| &goal.target));
+    }
+    let catalog = Catalog::new(system, assumption);
+    let mut search = Search::start(&catalog, &targets, true, watch);
+    let settled = run(&mut search, &questions);
+
+    let mut extent = search.extent();
+    let is_complete = extent.is_complete();
+    let Search { space, visited, mut workers, layers, mut seen, .. } = search;
+    let mut usage = Usage::new(system);
+    workers.iter().for_each(|worker| usage.merge(&worker.walker.stepper.usage));
+    if extent.stop.is_none() {
+        match unsettled_state(&space, &visited.freeze(), &mut workers, &layers, watch) {
+            Ok(place) => seen.extend(place.map(|place| (Sighting::Incident(Incident::NeverSettles), Some(place)))),
+            Err(stop) => extent.stop = Some(stop),
+        }
+    }
+
+    let incidents = seen.iter().map(|(&sighting, &place)| (sighting, place)).filter(|(sighting, _)| matches!(sighting, Sighting::Incident(_)));
+    let shown = settled.iter().flatten().copied().chain(incidents).collect_vec();
+    let paths = paths(&space, &mut workers, &layers, &shown.iter().map(|&(_, place)| place).collect_vec());
+    let mut traces = std::collections::BTreeMap::new();
+    for (&(sighting, _), path) in shown.iter().zip(paths) {
+        let sought = match sighting {
+            Sighting::Goal(goal) => Sought::Target(targets[goal]),
+            Sighting::Undefined(goal) => Sought::Undefined(targets[goal]),
+            Sighting::Incident(incident) => Sought::Incident(incident),
+        };
+        traces.insert(sighting, Trace::replay(system, assumption, &path, sought)?);
+    }
+
+    let resolve = |(question, settled): (&Question, Option<(Sighting, Place)>)| {
+        let (answer, goal) = match settled.and_then(|(sighting, _)| traces.remove_entry(&sighting)) {
+            Some((Sighting::Goal(goal), trace)) => (Answer::Reached(trace), Some(goal)),
+            Some((Sighting::Undefined(goal), trace)) => (Answer::Undefined(trace), Some(goal)),
+            _ if is_complete => {
+                let unreached = question.goals.clone().find(|&goal| !seen.contains_key(&Sighting::Goal(goal)));
+                (Answer::Unreachable, unreached.filter(|_| question.property.wants_witness))
+            }
+            _ => (Answer::Open, None),
+        };
+        let context = goal.and_then(|goal| question.property.goals[goal - question.goals.start].context);
+        Resolution { answer, context, method: Method::Explicit }
+    };
+    let resolutions = questions.iter().zip(settled).map(resolve).collect();
+    let incidents = traces.into_iter().filter_map(|(sighting, trace)| if let Sighting::Incident(incident) = sighting { Some((incident, trace)) } else { None });
+    Ok(Survey { extent, resolutions, incidents: incidents.collect(), usage: is_complete.then_some(usage) })
+}
+
+/// Returns the sighting that settled each question.
+fn run(search: &mut Search, questions: &[Question]) -> Vec<Option<(Sighting, Place)>> {
+    let mut settled = vec![None; questions.len()];
+    let (mut known_sightings, mut is_decided) = (0, false);
+    loop {
+        if std::mem::replace(&mut known_sightings, search.seen.len()) < search.seen.len() {
+            for (question, settled) in questions.iter().zip(&mut settled).filter(|(_, settled)| settled.is_none()) {
+                *settled = question.settled_by(search);
+                for goal in question.goals.clone() {
+                    search.is_open[goal] = settled.is_none() && !search.seen.contains_key(&Sighting::Goal(goal));
+                }
+            }
+            let is_violated = questions.iter().any(|question| !question.property.wants_witness) || search.incidents().any(Incident::is_finding);
+            is_decided = is_violated && settled.iter().all(Option::is_some);
+        }
+        if search.is_running() && is_decided && search.states >= PATIENCE {
+            search.stop = Some(Stop::Decided);
+        }
+        if !search.is_running() {
+            return settled;
+        }
+        search.expand_layer();
+    }
+}

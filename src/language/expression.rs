@@ -1,0 +1,207 @@
+//! The grammar of guards, conditions and values.
+
+use super::lexer::{Kind, is_keyword};
+use super::parser::{Mistake, Parsed, Parser};
+use super::{Connective, Expr, ExprKind, Guard, Operator, Path};
+
+const COMPARISONS: &[(&str, Operator)] = &[
+    ("=", Operator::Equal),
+    ("==", Operator::Equal),
+    ("<>", Operator::NotEqual),
+    ("!=", Operator::NotEqual),
+    ("<", Operator::Less),
+    ("<=", Operator::LessOrEqual),
+    (">", Operator::Greater),
+    (">=", Operator::GreaterOrEqual),
+];
+pub(super) const SUMS: &[(&str, Operator)] = &[("+", Operator::Add), ("-", Operator::Subtract)];
+const PRODUCTS: &[(&str, Operator)] = &[
+    ("*", Operator::Multiply),
+    ("/", Operator::Divide),
+    ("div", Operator::Divide),
+    ("mod", Operator::Modulo),
+    ("%", Operator::Modulo),
+];
+const QUANTIFIERS: &[(&str, Connective)] = &[("forall", Connective::And), ("exists", Connective::Or)];
+const IN_STATE: &[&str] = &["in_state", "oclInState", "oclIsInState"];
+
+impl Parser<'_> {
+    pub(super) fn guard(&mut self) -> Parsed<Guard> {
+        if self.eat("[") {
+            let guard = self.nested(Self::guard)?;
+            return self.expect("]").map(|()| guard);
+        }
+        if self.eat("else") {
+            return Ok(Guard::Else);
+        }
+        if self.sees_at(1, "(") && self.eat("prob") {
+            self.advance();
+            let probability = self.quantity()?;
+            return self.expect(")").map(|()| Guard::Probability(probability));
+        }
+        self.expression().map(Guard::Condition)
+    }
+
+    pub(super) fn expression(&mut self) -> Parsed<Expr> {
+        self.nested(|parser| {
+            let first = parser.connected(Connective::Or)?;
+            let start = first.range.start;
+            let kind = if parser.eat("implies") {
+                let premise = Expr { range: first.range.clone(), kind: ExprKind::Not(Box::new(first)) };
+                ExprKind::Connected(Connective::Or, vec![premise, parser.expression()?])
+            } else if parser.eat("xor") {
+                let negated = Expr { range: first.range.clone(), kind: ExprKind::Not(Box::new(first)) };
+                ExprKind::Binary(Operator::Equal, Box::new(negated), Box::new(parser.nested(|p| p.connected(Connective::And))?))
+            } else if parser.eat("?") {
+                let then = parser.expression()?;
+                parser.expect(":")?;
+                ExprKind::Conditional(Box::new([first, then, parser.expression()?]))
+            } else {
+                return Ok(first);
+            };
+            Ok(parser.node(start, kind))
+        })
+    }
+
+    pub(super) fn node(&self, start: usize, kind: ExprKind) -> Expr {
+        Expr { kind, range: self.range_from(start) }
+    }
+
+    fn connected(&mut self, connective: Connective) -> Parsed<Expr> {
+        let start = self.peek().range.start;
+        let mut operands = Vec::new();
+        loop {
+            let (operand, spellings) = match connective {
+                Connective::Or => (self.connected(Connective::And)?, ["or", "||"]),
+                Connective::And => (self.negation()?, ["and", "&&"]),
+            };
+            let goes_on = self.eat_any(&spellings);
+            if operands.is_empty() && !goes_on {
+                return Ok(operand);
+            }
+            operands.push(operand);
+            if !goes_on {
+                return Ok(self.node(start, ExprKind::Connected(connective, operands)));
+            }
+        }
+    }
+
+    fn negation(&mut self) -> Parsed<Expr> {
+        let start = self.peek().range.start;
+        if self.eat("not") {
+            let operand = self.nested(Self::negation)?;
+            return Ok(self.node(start, ExprKind::Not(Box::new(operand))));
+        }
+        let left = self.sum()?;
+        let Some(operator) = self.eat_from(COMPARISONS) else { return Ok(left) };
+        let right = self.sum()?;
+        if self.eat_from(COMPARISONS).is_some() {
+            return Err(Mistake::ChainedComparison.over(self.range_from(start)));
+        }
+        Ok(self.node(start, ExprKind::Binary(operator, Box::new(left), Box::new(right))))
+    }
+
+    fn sum(&mut self) -> Parsed<Expr> {
+        self.arithmetic(SUMS, |parser| parser.arithmetic(PRODUCTS, Self::unary))
+    }
+
+    fn arithmetic(&mut self, table: &[(&str, Operator)], operand: fn(&mut Self) -> Parsed<Expr>) -> Parsed<Expr> {
+        self.chain(operand, |parser, left| {
+            let Some(operator) = parser.eat_from(table) else { return Ok(Err(left)) };
+            let (start, right) = (left.range.start, operand(parser)?);
+            Ok(Ok(parser.node(start, ExprKind::Binary(operator, Box::new(left), Box::new(right)))))
+        })
+    }
+
+    fn unary(&mut self) -> Parsed<Expr> {
+        let start = self.peek().range.start;
+        let kind = if self.eat("!") {
+            ExprKind::Not(Box::new(self.nested(Self::unary)?))
+        } else if self.eat("-") {
+            let zero = self.node(start, ExprKind::Integer(0));
+            ExprKind::Binary(Operator::Subtract, Box::new(zero), Box::new(self.nested(Self::unary)?))
+        } else if self.sees("not") {
+            return self.negation();
+        } else {
+            self.primary()?
+        };
+        Ok(self.node(start, kind))
+    }
+
+    fn primary(&mut self) -> Parsed<ExprKind> {
+        if self.peek().kind == Kind::Number {
+            let token = self.advance();
+            let value = token.text.parse().map_err(|_| Mistake::NotAnInteger(token.text.into()).over(token.range))?;
+            return Ok(ExprKind::Integer(value));
+        }
+        if let Some(value) = self.eat_from(&[("true", true), ("false", false)]) {
+            return Ok(ExprKind::Boolean(value));
+        }
+        if self.sees("(") {
+            return Ok(self.bracketed()?.kind);
+        }
+        if let Some(connective) = self.eat_from(QUANTIFIERS) {
+            let set = self.path("a role, an object or a class")?;
+            self.expect("is_true")?;
+            return Ok(ExprKind::Quantified { connective, set, variable: None, body: Box::new(self.bracketed()?) });
+        }
+        if self.eat("if") {
+            let condition = self.expression()?;
+            self.expect("then")?;
+            let then = self.expression()?;
+            self.expect("else")?;
+            let otherwise = self.expression()?;
+            if !self.eat("endif") {
+                self.expect("end")?;
+            }
+            return Ok(ExprKind::Conditional(Box::new([condition, then, otherwise])));
+        }
+        if self.peek().kind == Kind::Word && is_keyword(self.peek().text) && !self.sees("in_state") {
+            return Err(self.unexpected("a value"));
+        }
+        self.eat("#");
+        let path = self.path("a value")?;
+        self.navigation(path)
+    }
+
+    fn bracketed(&mut self) -> Parsed<Expr> {
+        self.expect("(")?;
+        let inner = self.expression()?;
+        self.expect(")").map(|()| inner)
+    }
+
+    /// What may follow a path: a test for a state, or an OCL collection operation.
+    fn navigation(&mut self, mut path: Path) -> Parsed<ExprKind> {
+        if path.last().is_some_and(|last| IN_STATE.iter().any(|word| word.eq_ignore_ascii_case(&last.text))) {
+            path.pop();
+            self.expect("(")?;
+            self.eat("#");
+            let state = self.path("the name of a state")?;
+            self.expect(")")?;
+            return Ok(ExprKind::InState { owner: path, state });
+        }
+        let start = self.peek().range.start;
+        if !self.eat("->") {
+            return Ok(ExprKind::Path(path));
+        }
+        if let Some(connective) = self.eat_from(QUANTIFIERS) {
+            self.expect("(")?;
+            let variable = self.sees_at(1, "|").then(|| self.name("a variable")).transpose()?;
+            self.eat("|");
+            let body = Box::new(self.expression()?);
+            self.expect(")")?;
+            return Ok(ExprKind::Quantified { connective, set: path, variable, body });
+        }
+        let operations = [("size", None), ("isEmpty", Some(Operator::Equal)), ("notEmpty", Some(Operator::NotEqual))];
+        let Some(comparison) = self.eat_from(&operations) else {
+            return Err(self.unexpected("`forAll`, `exists`, `size`, `isEmpty` or `notEmpty`"));
+        };
+        self.expect("(")?;
+        self.expect(")")?;
+        let operand = |kind| Box::new(self.node(start, kind));
+        Ok(match comparison {
+            Some(operator) => ExprKind::Binary(operator, operand(ExprKind::Size(path)), operand(ExprKind::Integer(0))),
+            None => ExprKind::Size(path),
+        })
+    }
+}

@@ -1,0 +1,51 @@
+//! What can be wrong with a project file on its own.
+
+use crate::source::{Problem, suggest};
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum ProjectError {
+    #[error("cannot read `{path}`: {cause}")]
+    Unreadable { path: String, cause: std::io::Error },
+    #[error("the project file is larger than {0} MiB")]
+    TooLarge(usize),
+    #[error("{0}")]
+    Malformed(String),
+    #[error("object `{0}` has no class")]
+    NoClass(String),
+    #[error("`{0}` is the name of an earlier {1}")]
+    Repeated(String, &'static str),
+    #[error("`{name}` needs exactly one of {keys}")]
+    NeedsOneOf { name: String, keys: &'static str },
+    #[error("`{name}` needs `{key}`")]
+    MissingKey { name: String, key: &'static str },
+    #[error("`{key}` does not apply to `{name}`")]
+    StrayKey { name: String, key: &'static str },
+    #[error("the range of `{0}` is not two numbers in rising order")]
+    BadRange(String),
+    #[error("`{0}` must be between 1 and 64")]
+    BadBound(&'static str),
+}
+
+impl Problem for ProjectError {
+    fn hint(&self) -> Option<String> {
+        Some(match self {
+            Self::Unreadable { .. } => "give a project file (.toml) or an XMI file".into(),
+            Self::Malformed(message) if message.starts_with("unknown ") => {
+                let mut quoted = message.split('`').skip(1).step_by(2);
+                suggest(quoted.next()?, quoted)?
+            }
+            Self::Malformed(message) if message.contains("escape") || message.contains("unicode") => {
+                "write a Windows path with forward slashes, or in single quotes".into()
+            }
+            Self::NoClass(name) => format!("write `{name} = {{ class = \"...\" }}`"),
+            Self::Repeated(..) => "give each its own name".into(),
+            Self::BadRange(_) => "write it as [lowest, highest]".into(),
+            Self::BadBound(_) => "a pool holds at most 64 events".into(),
+            Self::TooLarge(_)
+            | Self::Malformed(_)
+            | Self::NeedsOneOf { .. }
+            | Self::MissingKey { .. }
+            | Self::StrayKey { .. } => "docs/project-file.md describes every key".into(),
+        })
+    }
+}

@@ -1,0 +1,10 @@
+//! What all engines share: the limits that they work within, and the form of their results.
+
+mod limits;
+mod parallel;
+mod survey;
+
+pub use limits::{Limits, Progress};
+pub(crate) use limits::{Stop, Watch};
+pub(crate) use parallel::share_out;
+pub(crate) use survey::{Answer, Extent, Method, Resolution, Survey};

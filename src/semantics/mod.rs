@@ -1,0 +1,27 @@
+//! What a model means: the one step function.
+//!
+//! `select` and `fire` define the reaction to one event over any `Store`, and `step` composes reactions into the steps
+//! of a system. `cached` takes the same steps from memoised tables, and is tested against `step`.
+
+mod assumption;
+pub(crate) mod cached;
+mod evaluate;
+mod fault;
+mod fire;
+mod reaction;
+mod select;
+mod start;
+mod state;
+mod step;
+mod store;
+mod trace;
+
+pub use assumption::Rtc;
+pub(crate) use assumption::{Assumption, POOL_CAPACITY};
+pub(crate) use evaluate::{Committed, holds};
+pub(crate) use fault::{Failure, Fault, FaultKind, FaultSite};
+pub(crate) use reaction::{Cause, Decision, Happening, Reaction, Record, Send, reactions};
+pub(crate) use start::{Start, starts};
+pub(crate) use state::{Local, ObjectState, State, Work};
+pub(crate) use step::{Act, Step, Successors, successors};
+pub(crate) use trace::{Incident, Mismatch, Sought, Trace};

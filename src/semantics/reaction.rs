@@ -1,0 +1,200 @@
+//! The reactions of one object to one event.
+
+use std::sync::Arc;
+
+use super::store::{Concrete, Store, Trail};
+use super::{Committed, Fault, FaultKind, FaultSite, Local};
+use crate::system::*;
+
+/// The most alternatives tried for one event, and the most choices within one of them.
+pub(super) const MAX_ALTERNATIVES: usize = 1 << 16;
+const MAX_CHOICES: usize = 256;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Cause {
+    Start,
+    Completion(VertexId),
+    /// The head of the pool.
+    Event(Event),
+    Recalled(SignalId),
+    Timeout(TimerId),
+}
+
+impl Cause {
+    pub fn signal(self) -> Option<SignalId> {
+        match self {
+            Self::Event(Event::Signal(signal)) | Self::Recalled(signal) => Some(signal),
+            Self::Start | Self::Completion(_) | Self::Event(Event::Change(_)) | Self::Timeout(_) => None,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Send {
+    pub signal: SignalId,
+    pub receiver: Party,
+}
+
+impl Send {
+    pub fn by(self, sender: ObjectId) -> Message {
+        Message { sender: Party::Object(sender), signal: self.signal, receiver: self.receiver }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Happening {
+    Exited(VertexId),
+    Fired(TransitionId),
+    Entered(VertexId),
+    /// An opaque guard was taken to be true or false.
+    Guessed(TransitionId, bool),
+    Deferred,
+    Terminated,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Decision {
+    /// The model leaves this choice open; this is the alternative taken.
+    Free(usize),
+    /// This branch of a probabilistic choice was drawn.
+    Drawn(TransitionId),
+}
+
+/// What a reaction did, in order.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Record {
+    pub sends: Vec<Send>,
+    pub happenings: Vec<Happening>,
+    pub decisions: Vec<Decision>,
+}
+
+impl Record {
+    pub fn fired(&self) -> impl Iterator<Item = TransitionId> {
+        self.happenings.iter().filter_map(|happening| if let Happening::Fired(id) = happening { Some(*id) } else { None })
+    }
+
+    pub fn entered(&self) -> impl Iterator<Item = VertexId> {
+        self.happenings.iter().filter_map(|happening| if let Happening::Entered(id) = happening { Some(*id) } else { None })
+    }
+
+    /// If not, the event was discarded or deferred.
+    pub fn has_fired(&self) -> bool {
+        self.fired().next().is_some()
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Reaction {
+    pub cause: Cause,
+    pub record: Record,
+    pub next: Result<Arc<Local>, Fault>,
+}
+
+/// Why one run of a reactor gave no reaction with a next state.
+pub(super) enum Halt {
+    Fault(Fault),
+    /// These choices are no reaction at all.
+    Void,
+}
+
+impl From<Fault> for Halt {
+    fn from(fault: Fault) -> Self {
+        Self::Fault(fault)
+    }
+}
+
+pub(super) const UNBOUNDED: Fault = Fault { kind: FaultKind::Unbounded, site: FaultSite::Reaction };
+
+/// Computes one reaction; the store's trail says which.
+pub(super) struct Reactor<'a, S> {
+    pub system: &'a System,
+    pub object: &'a Object,
+    pub chart: &'a Chart,
+    pub store: S,
+    pub record: Record,
+    /// Regions whose history was written ahead of their exit.
+    pub remembered: Vec<RegionId>,
+    pub nesting: usize,
+}
+
+impl<'a, S: Store> Reactor<'a, S> {
+    pub fn new(system: &'a System, object: ObjectId, store: S) -> Self {
+        let object = &system.objects[object];
+        Self { system, object, chart: &object.chart, store, record: Record::default(), remembered: Vec::new(), nesting: 0 }
+    }
+
+    pub fn branch_on_trail(&mut self, count: usize) -> Result<usize, Halt> {
+        if self.store.trail().depth() > MAX_CHOICES { Err(UNBOUNDED.into()) } else { Ok(self.store.trail().choose(count)) }
+    }
+
+    pub fn choose(&mut self, count: usize) -> Result<usize, Halt> {
+        let taken = self.branch_on_trail(count)?;
+        self.record.decisions.extend((count > 1).then_some(Decision::Free(taken)));
+        Ok(taken)
+    }
+
+    pub fn is_active(&mut self, state: VertexId) -> bool {
+        self.store.has(self.chart.slot_of(state), self.chart.vertices[state].code)
+    }
+
+    /// The state of `region` whose code is in `slot`.
+    pub fn state_in(&mut self, region: RegionId, slot: Slot) -> Option<VertexId> {
+        if let Some(code) = self.store.known(slot) {
+            return self.chart.state_with_code(region, code);
+        }
+        self.chart.regions[region].states.iter().copied().find(|&state| self.store.has(slot, self.chart.vertices[state].code))
+    }
+
+    /// Whether every region of an active state is in a final state.
+    pub fn is_complete(&mut self, state: VertexId) -> bool {
+        let chart = self.chart;
+        chart.vertices[state].regions.iter().all(|&region| {
+            chart.regions[region].states.iter().any(|&inner| chart.vertices[inner].kind == VertexKind::Final && self.is_active(inner))
+        })
+    }
+
+    pub fn run(&mut self, action: ActionId) -> Result<(), Halt> {
+        Ok(self.execute(&self.object.actions[action]).map_err(|kind| kind.at(FaultSite::Action(action)))?)
+    }
+
+    fn execute(&mut self, statements: &[Statement]) -> Result<(), FaultKind> {
+        for statement in statements {
+            match statement {
+                Statement::Send { kind, arguments, receivers } => {
+                    let parameters = &self.system.signals.kinds[*kind].parameters;
+                    let values = arguments.iter().zip(parameters).map(|(value, p)| self.store.argument(value, p.low, p.high));
+                    let signal = self.system.signals.with_arguments(*kind, &values.collect::<Result<Vec<_>, _>>()?);
+                    self.record.sends.extend(receivers.iter().map(|&receiver| Send { signal, receiver }));
+                }
+                Statement::Assign { slot, value } => self.store.assign(*slot, value)?,
+                Statement::If { condition, then, otherwise } => {
+                    let branch = if self.store.test(condition)? { then } else { otherwise };
+                    self.execute(branch)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Every reaction of `object`, whose committed local state is `local`. Only a time-out can have none.
+pub(crate) fn reactions(system: &System, object: ObjectId, local: &Local, cause: Cause, committed: &dyn Committed) -> Vec<Reaction> {
+    let (mut found, mut trail) = (Vec::new(), Trail::default());
+    for _ in 0..MAX_ALTERNATIVES {
+        let mut next = local.clone();
+        if let Cause::Recalled(_) = cause {
+            next.recalled.remove(0);
+        }
+        let mut reactor = Reactor::new(system, object, Concrete { system, object, committed, signal: cause.signal(), next, trail: &mut trail });
+        match reactor.react(cause) {
+            Ok(()) => found.push(Reaction { cause, record: reactor.record, next: Ok(Arc::new(reactor.store.next)) }),
+            Err(Halt::Fault(fault)) => found.push(Reaction { cause, record: reactor.record, next: Err(fault) }),
+            Err(Halt::Void) => {}
+        }
+        if !trail.advance() {
+            return found;
+        }
+    }
+    found.push(Reaction { cause, record: Record::default(), next: Err(UNBOUNDED) });
+    found
+}

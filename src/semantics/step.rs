@@ -1,0 +1,203 @@
+//! The step function, written for clarity. Every engine and every export is tested against it.
+
+use itertools::Itertools;
+
+use super::*;
+use crate::system::{ConditionId, Event, Message, MonitorId, ObjectId, Party, System};
+
+#[derive(Debug, Clone)]
+pub(crate) enum Act {
+    Accept(Reaction),
+    Send(Send),
+    /// With the monitors that it raises.
+    Commit(Vec<MonitorId>),
+    Notify(ConditionId),
+    Input(Event),
+    /// A whole reaction, and the change events that it appends, in order.
+    Atomic(Reaction, Vec<MonitorId>),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Step {
+    pub object: ObjectId,
+    pub act: Act,
+    pub result: Result<State, Failure>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Successors {
+    pub steps: Vec<Step>,
+    /// Whether a step waits for room in a pool.
+    pub is_bounded: bool,
+}
+
+impl Step {
+    pub fn reaction(&self) -> Option<&Reaction> {
+        match &self.act {
+            Act::Accept(reaction) | Act::Atomic(reaction, _) => Some(reaction),
+            Act::Send(_) | Act::Commit(_) | Act::Notify(_) | Act::Input(_) => None,
+        }
+    }
+
+    /// What trace monitors see of it.
+    pub fn messages(&self) -> Vec<Message> {
+        match &self.act {
+            _ if self.result.is_err() => Vec::new(),
+            Act::Send(send) => vec![send.by(self.object)],
+            Act::Atomic(reaction, _) => reaction.record.sends.iter().map(|send| send.by(self.object)).collect(),
+            &Act::Input(Event::Signal(signal)) => vec![Message { sender: Party::Environment, signal, receiver: Party::Object(self.object) }],
+            Act::Input(Event::Change(_)) | Act::Accept(_) | Act::Commit(_) | Act::Notify(_) => Vec::new(),
+        }
+    }
+}
+
+pub(crate) fn successors(system: &System, assumption: Assumption, state: &State) -> Successors {
+    let mut stepping = Stepping { system, assumption, state, found: Successors::default() };
+    let is_open = !assumption.rtc.is_global() || state.is_stable(system);
+    for (id, object) in state.objects.iter_enumerated() {
+        let chart = system.chart(id);
+        match &object.work {
+            None => object.agenda(chart).into_iter().for_each(|cause| stepping.react(id, cause)),
+            Some(Work { sends, .. }) if !sends.is_empty() => stepping.send(id, sends[0]),
+            Some(_) => stepping.commit(id),
+        }
+        object.raised.iter().for_each(|&condition| stepping.notify(id, condition));
+        if is_open && object.may_time_out(chart) {
+            chart.timers.indices().for_each(|timer| stepping.react(id, Cause::Timeout(timer)));
+        }
+        if is_open {
+            system.objects[id].inputs.iter().for_each(|&event| stepping.input(id, event));
+        }
+    }
+    stepping.found
+}
+
+struct Stepping<'a> {
+    system: &'a System,
+    assumption: Assumption,
+    state: &'a State,
+    found: Successors,
+}
+
+impl Stepping<'_> {
+    fn have_room(&mut self, objects: impl IntoIterator<Item = ObjectId>) -> bool {
+        let all_have = objects.into_iter().all(|object| self.assumption.has_room(self.state.objects[object].pool.len()));
+        self.found.is_bounded |= !all_have;
+        all_have
+    }
+
+    fn add(&mut self, object: ObjectId, act: Act, change: impl FnOnce(&mut State) -> Result<(), Failure>) {
+        let mut next = self.state.clone();
+        self.found.steps.push(Step { object, act, result: change(&mut next).map(|()| next) });
+    }
+
+    fn react(&mut self, id: ObjectId, cause: Cause) {
+        for reaction in reactions(self.system, id, &self.state.objects[id].local, cause, self.state) {
+            if self.assumption.rtc.is_atomic() {
+                self.atomic(id, &reaction);
+            } else {
+                self.add(id, Act::Accept(reaction.clone()), |state| accept(state, id, &reaction, false));
+            }
+        }
+    }
+
+    fn atomic(&mut self, id: ObjectId, reaction: &Reaction) {
+        let system = self.system;
+        let mut after = self.state.clone();
+        let risen = match accept(&mut after, id, reaction, true).and_then(|()| rising(system, id, self.state, &after)) {
+            Ok(risen) => risen,
+            Err(failure) => return self.add(id, Act::Atomic(reaction.clone(), Vec::new()), |_| Err(failure)),
+        };
+        let owner = |&monitor: &MonitorId| system.monitors[monitor].object;
+        let receivers = reaction.record.sends.iter().filter_map(|send| send.receiver.object());
+        if !self.have_room(receivers.chain(risen.iter().map(owner)).filter(|&other| other != id)) {
+            return;
+        }
+        for order in orders(system, &risen) {
+            self.add(id, Act::Atomic(reaction.clone(), order.clone()), |state| {
+                state.clone_from(&after);
+                reaction.record.sends.iter().try_for_each(|&send| deliver(state, send))?;
+                order.iter().try_for_each(|monitor| append(state, owner(monitor), Event::Change(system.monitors[*monitor].event)))
+            });
+        }
+    }
+
+    fn send(&mut self, id: ObjectId, send: Send) {
+        if self.have_room(send.receiver.object().filter(|&receiver| receiver != id)) {
+            self.add(id, Act::Send(send), |state| {
+                state.objects[id].advance();
+                deliver(state, send)
+            });
+        }
+    }
+
+    fn commit(&mut self, id: ObjectId) {
+        let mut after = self.state.clone();
+        after.objects[id].advance();
+        let risen = match rising(self.system, id, self.state, &after) {
+            Ok(risen) => risen,
+            Err(failure) => return self.add(id, Act::Commit(Vec::new()), |_| Err(failure)),
+        };
+        for monitor in risen.iter().map(|&monitor| &self.system.monitors[monitor]) {
+            if after.objects[monitor.object].raised.contains(&monitor.event) {
+                return;
+            }
+            after.objects[monitor.object].raise(monitor.event);
+        }
+        self.found.steps.push(Step { object: id, act: Act::Commit(risen), result: Ok(after) });
+    }
+
+    fn notify(&mut self, id: ObjectId, condition: ConditionId) {
+        if self.have_room([id]) {
+            self.add(id, Act::Notify(condition), |state| {
+                state.objects[id].notify(condition);
+                within_capacity(state, id)
+            });
+        }
+    }
+
+    fn input(&mut self, id: ObjectId, event: Event) {
+        if self.have_room([id]) {
+            self.add(id, Act::Input(event), |state| append(state, id, event));
+        }
+    }
+}
+
+fn accept(state: &mut State, id: ObjectId, reaction: &Reaction, at_once: bool) -> Result<(), Failure> {
+    state.objects[id].accept(reaction, reaction.next.as_ref().map_err(|fault| fault.of(id))?, at_once);
+    Ok(())
+}
+
+/// Every order of `risen`, which is sorted, that differs for some one object.
+pub(super) fn orders(system: &System, risen: &[MonitorId]) -> Vec<Vec<MonitorId>> {
+    let by_object = risen.chunk_by(|&a, &b| system.monitors[a].object == system.monitors[b].object);
+    by_object.map(|own| own.iter().copied().permutations(own.len())).multi_cartesian_product().map(|parts| parts.concat()).collect()
+}
+
+/// The monitors whose conditions a commit by `id` turns from false to true.
+fn rising(system: &System, id: ObjectId, before: &State, after: &State) -> Result<Vec<MonitorId>, Failure> {
+    let mut risen = Vec::new();
+    for &monitor in &system.objects[id].watchers {
+        if condition_holds(system, monitor, after)? && !condition_holds(system, monitor, before)? {
+            risen.push(monitor);
+        }
+    }
+    Ok(risen)
+}
+
+pub(super) fn condition_holds(system: &System, monitor: MonitorId, state: &State) -> Result<bool, Failure> {
+    holds(&system.monitors[monitor].condition, state).map_err(|error| Failure::of_monitor(&system.monitors[monitor], error))
+}
+
+pub(super) fn deliver(state: &mut State, send: Send) -> Result<(), Failure> {
+    send.receiver.object().map_or(Ok(()), |receiver| append(state, receiver, Event::Signal(send.signal)))
+}
+
+pub(super) fn append(state: &mut State, object: ObjectId, event: Event) -> Result<(), Failure> {
+    state.objects[object].pool.push(event);
+    within_capacity(state, object)
+}
+
+fn within_capacity(state: &State, object: ObjectId) -> Result<(), Failure> {
+    if state.objects[object].pool.len() > POOL_CAPACITY { Err(Failure::overflow(object)) } else { Ok(()) }
+}

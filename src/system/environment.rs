@@ -1,0 +1,67 @@
+//! Which signals come from outside.
+
+use std::collections::BTreeSet;
+
+use index_vec::IndexVec;
+use itertools::Itertools;
+
+use super::compile::Compiler;
+use super::error::Unknown;
+use super::hierarchy::class_named;
+use super::{Event, Object, ObjectId, SignalKindId, Statement};
+use crate::project::{Table, Word};
+use crate::source::{Diagnostic, Problem};
+
+pub(super) fn add_inputs(
+    compiler: &Compiler,
+    listed: Option<&Table<Vec<Word>>>,
+    objects: &mut IndexVec<ObjectId, Object>,
+) -> Result<(), Diagnostic> {
+    let kinds = match listed {
+        Some(table) => as_listed(compiler, table)?,
+        None => unsent_triggers(compiler, objects),
+    };
+    for (object, kinds) in objects.iter_mut().zip(kinds) {
+        let signals = kinds.into_iter().flat_map(|kind| compiler.signals.of_kind(kind)).map(Event::Signal);
+        let opaque_changes = object.monitors.iter_enumerated().filter(|(_, monitor)| monitor.is_none()).map(|(id, _)| Event::Change(id));
+        object.inputs = signals.chain(opaque_changes).collect();
+    }
+    Ok(())
+}
+
+fn as_listed(compiler: &Compiler, table: &Table<Vec<Word>>) -> Result<Vec<BTreeSet<SignalKindId>>, Diagnostic> {
+    let (layout, model) = (compiler.layout, compiler.classes.model);
+    let mut kinds = vec![BTreeSet::new(); layout.objects.len()];
+    for (key, names) in table {
+        let classes = || model.classes.iter().map(|class| class.name.as_str());
+        let receivers = match layout.named(&key.value) {
+            Some(object) => vec![object],
+            None if classes().contains(key.value.as_str()) => layout.extent(class_named(model, key)?),
+            None => return Err(Unknown::new("object or class", &key.value, layout.names().chain(classes())).at(&key.span)),
+        };
+        for name in names {
+            let kind = compiler.signals.named(&name.value, || name.span.clone())?;
+            receivers.iter().for_each(|receiver| _ = kinds[receiver.index()].insert(kind));
+        }
+    }
+    Ok(kinds)
+}
+
+fn unsent_triggers(compiler: &Compiler, objects: &IndexVec<ObjectId, Object>) -> Vec<BTreeSet<SignalKindId>> {
+    let mut sent = BTreeSet::new();
+    for action in objects.iter().flat_map(|object| &object.actions) {
+        Statement::walk(action, &mut |statement| {
+            if let Statement::Send { kind, .. } = statement {
+                sent.insert(*kind);
+            }
+        });
+    }
+    let unsent = compiler.signals.kinds.iter_enumerated().filter(|(id, _)| !sent.contains(id)).collect_vec();
+    let of_object = |object: &Object| {
+        let triggers = |lineage: &[SignalKindId]| {
+            !object.chart.on_any_signal.is_empty() || lineage.iter().any(|kind| object.chart.by_signal.contains_key(kind))
+        };
+        unsent.iter().filter(|(_, kind)| triggers(&kind.lineage)).map(|&(id, _)| id).collect()
+    };
+    objects.iter().map(of_object).collect()
+}

@@ -1,0 +1,115 @@
+//! Generalisation and submachine use: cycles refused, and each class's features gathered.
+
+use hashbrown::HashSet;
+use indexmap::IndexMap;
+use itertools::Itertools;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::error::{LayoutError, StructureError, Unknown};
+use crate::project::Word;
+use crate::source::{Diagnostic, Problem, Span};
+use crate::uml::{self, ClassId, MachineId, Model, RoleId, VertexKind};
+
+pub(super) fn refuse_cycles(model: &Model) -> Result<(), Diagnostic> {
+    let classes = model.classes.iter().map(|class| (&class.name, &class.span, class.superclasses.iter().map(|id| id.index())));
+    refuse_cycle("generalisations", classes)?;
+    let signals = model.signals.iter().map(|signal| (&signal.name, &signal.span, signal.generals.iter().map(|id| id.index())));
+    refuse_cycle("signal generalisations", signals)?;
+    let machines = model.machines.iter().map(|machine| (&machine.name, &machine.span, submachines(machine).map(|id| id.index())));
+    refuse_cycle("submachines", machines)
+}
+
+fn refuse_cycle<'a>(
+    what: &'static str,
+    nodes: impl Iterator<Item = (&'a String, &'a Span, impl Iterator<Item = usize>)>,
+) -> Result<(), Diagnostic> {
+    let mut graph = DiGraph::<_, ()>::new();
+    let mut edges = Vec::new();
+    for (name, span, successors) in nodes {
+        let node = graph.add_node((name, span));
+        edges.extend(successors.map(|successor| (node, NodeIndex::new(successor))));
+    }
+    for (from, to) in edges {
+        graph.add_edge(from, to, ());
+    }
+    let is_cycle = |nodes: &Vec<NodeIndex>| nodes.len() > 1 || graph.contains_edge(nodes[0], nodes[0]);
+    let Some(mut cycle) = petgraph::algo::kosaraju_scc(&graph).into_iter().find(is_cycle) else { return Ok(()) };
+    cycle.sort();
+    let members = cycle.iter().take(10).map(|&node| format!("`{}`", graph[node].0)).join(", ");
+    Err(StructureError::Cycle { what, members }.at(graph[cycle[0]].1))
+}
+
+pub(super) fn submachines(machine: &uml::Machine) -> impl Iterator<Item = MachineId> {
+    machine.vertices.iter().filter_map(|vertex| match &vertex.kind {
+        VertexKind::State(state) => state.submachine,
+        _ => None,
+    })
+}
+
+/// `start` and all above it, each once: depth first, in declared order, the general before the special.
+pub(super) fn generals_first<'a, T: Copy + Eq + std::hash::Hash + 'a>(start: T, generals: impl Fn(T) -> &'a [T]) -> Vec<T> {
+    let (mut order, mut seen) = (Vec::new(), HashSet::<_>::from([start]));
+    let mut stack = vec![(start, generals(start).iter())];
+    while let Some((node, remaining)) = stack.last_mut() {
+        match remaining.find(|&&general| seen.insert(general)) {
+            Some(&general) => stack.push((general, generals(general).iter())),
+            None => {
+                order.push(*node);
+                stack.pop();
+            }
+        }
+    }
+    order
+}
+
+pub(super) fn lineage(model: &Model, class: ClassId) -> Vec<ClassId> {
+    generals_first(class, |class| &model.classes[class].superclasses)
+}
+
+/// The machines that run in an object of the last class of `lineage`, each with its owner.
+pub(super) fn running_machines(model: &Model, lineage: &[ClassId]) -> Vec<(ClassId, MachineId)> {
+    let owned = || lineage.iter().flat_map(|&class| model.classes[class].machines.iter().map(move |&id| (class, id)));
+    let nested: HashSet<_> = owned().flat_map(|(_, machine)| submachines(&model.machines[machine])).collect();
+    owned().filter(|(_, machine)| !nested.contains(machine)).unique_by(|&(_, machine)| machine).collect()
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Feature<'a> {
+    Attribute(&'a uml::Attribute),
+    Role(RoleId),
+}
+
+/// The named attributes and roles of a class. A subclass redefines what it names again.
+pub(super) fn features<'a>(model: &'a Model, classes: &[ClassId]) -> Result<IndexMap<&'a str, Feature<'a>>, Diagnostic> {
+    let mut features = IndexMap::<&str, (ClassId, Feature)>::new();
+    for &id in classes {
+        let class = &model.classes[id];
+        let attributes = class.attributes.iter().map(|attribute| (&attribute.name, &attribute.span, Feature::Attribute(attribute)));
+        let roles = class.roles.iter().map(|&role| (&model.roles[role].name, &model.roles[role].span, Feature::Role(role)));
+        for (name, span, feature) in attributes.chain(roles).filter(|(name, ..)| !name.is_empty()) {
+            if let Some((owner, _)) = features.insert(name, (id, feature))
+                && !lineage(model, id).contains(&owner)
+            {
+                let class = model.classes[classes[classes.len() - 1]].name.clone();
+                return Err(StructureError::Clash { class, name: name.clone() }.at(span));
+            }
+        }
+    }
+    Ok(features.into_iter().map(|(name, (_, feature))| (name, feature)).collect())
+}
+
+/// The class of this name. Where packages repeat a name, one that has a state machine is meant.
+pub(super) fn class_named(model: &Model, name: &Word) -> Result<ClassId, Diagnostic> {
+    let mut found = model.classes.indices().filter(|&id| model.classes[id].name == name.value).collect_vec();
+    if found.len() > 1 && found.iter().any(|&id| !model.classes[id].machines.is_empty()) {
+        found.retain(|&id| !model.classes[id].machines.is_empty());
+    }
+    match found[..] {
+        [class] => Ok(class),
+        [] => Err(Unknown::new("class", &name.value, model.classes.iter().map(|class| &class.name)).at(&name.span)),
+        _ => {
+            let hint = format!("rename one: {}", found.iter().map(|&id| &model.classes[id].span).join(", "));
+            Err(LayoutError::Ambiguous { name: name.value.clone(), count: found.len(), what: "classes", hint }.at(&name.span))
+        }
+    }
+}

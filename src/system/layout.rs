@@ -1,0 +1,216 @@
+//! The objects of a system, their links and their initial values.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use hashbrown::{HashMap, HashSet};
+use index_vec::IndexVec;
+
+use super::classes::{Class, Classes, Member};
+use super::error::{LayoutError, Unknown};
+use super::hierarchy::{class_named, lineage, running_machines};
+use super::{ObjectId, Slot};
+use crate::project::{self, Placed, Value, Word};
+use crate::source::{Diagnostic, Problem, Span};
+use crate::uml::{self, ClassId, Impact, Multiplicity, RoleId};
+
+pub(super) struct Placement {
+    pub name: String,
+    pub class: Rc<Class>,
+    pub slots: IndexVec<Slot, i32>,
+    links: HashMap<String, BTreeSet<ObjectId>>,
+    span: Span,
+}
+
+impl Placement {
+    pub fn linked(&self, role: &str) -> Vec<ObjectId> {
+        self.links.get(role).into_iter().flatten().copied().collect()
+    }
+}
+
+pub(super) struct Layout<'a> {
+    pub objects: IndexVec<ObjectId, Placement>,
+    by_name: HashMap<String, ObjectId>,
+    classes: &'a Classes<'a>,
+}
+
+impl<'a> Layout<'a> {
+    pub fn new(classes: &'a Classes<'a>, declared: Option<&[project::Object]>) -> Result<Self, Diagnostic> {
+        let mut layout = Self { objects: IndexVec::new(), by_name: HashMap::new(), classes };
+        let model = classes.model;
+        match declared {
+            Some(objects) => layout.declare(objects)?,
+            None if model.instances.iter().any(|instance| behaves(model, instance.class)) => layout.adopt_instances()?,
+            None => layout.one_of_each()?,
+        }
+        layout.check_multiplicities(declared.is_some())?;
+        layout.require_behaviour()?;
+        layout.note_unused_machines();
+        Ok(layout)
+    }
+
+    pub fn named(&self, name: &str) -> Option<ObjectId> {
+        self.by_name.get(name).copied()
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.objects.iter().map(|object| object.name.as_str())
+    }
+
+    /// The objects of a class, subclasses included.
+    pub fn extent(&self, class: ClassId) -> Vec<ObjectId> {
+        self.objects.indices().filter(|&id| self.objects[id].class.chart.lineage.contains(&class)).collect()
+    }
+
+    fn add(&mut self, name: &str, class: ClassId, span: &Span) -> Result<(), Diagnostic> {
+        let class = self.classes.get(class)?;
+        let base = Some(name.trim()).filter(|name| !name.is_empty()).unwrap_or(&class.chart.name);
+        let mut attempts = std::iter::once(base.to_owned()).chain((2..).map(|number| format!("{base}_{number}")));
+        let name = attempts.find(|name| !self.by_name.contains_key(name) && !is_reserved(name)).unwrap_or_default();
+        self.by_name.insert(name.clone(), self.objects.next_idx());
+        self.objects.push(Placement { name, slots: class.defaults.clone(), class, links: HashMap::new(), span: span.clone() });
+        Ok(())
+    }
+
+    fn declare(&mut self, objects: &[project::Object]) -> Result<(), Diagnostic> {
+        let model = self.classes.model;
+        for project::Object { name, class: class_name, .. } in objects {
+            let class = class_named(model, class_name)?;
+            if model.classes[class].is_abstract {
+                return Err(LayoutError::Abstract(class_name.value.clone()).at(&class_name.span));
+            }
+            if is_reserved(&name.value) || name.value.trim().is_empty() {
+                return Err(LayoutError::ReservedName(name.value.clone()).at(&name.span));
+            }
+            self.add(&name.value, class, &name.span)?;
+        }
+        for (id, object) in self.objects.indices().zip(objects) {
+            for (key, value) in &object.features {
+                self.set(id, key, value).map_err(|error| error.in_element(format!("object `{}`", object.name.value)))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn set(&mut self, id: ObjectId, key: &Word, Placed { value, span }: &Placed<Value>) -> Result<(), Diagnostic> {
+        let class = Rc::clone(&self.objects[id].class);
+        let bad = |expected: &str| LayoutError::BadValue { name: key.value.clone(), expected: expected.into(), found: value.to_string() }.at(span);
+        match class.members.get(key.value.as_str()) {
+            Some(&Member::Stored(index)) => {
+                let attribute = &class.chart.attributes[index];
+                let text = uml::Text { body: value.to_string(), language: uml::Language::Xuml, span: span.clone() };
+                self.objects[id].slots[attribute.slot] = self.classes.value(attribute, &text)?;
+            }
+            Some(&Member::Role(role)) => {
+                for item in if let Value::List(items) = value { items } else { std::slice::from_ref(value) } {
+                    let Value::Text(name) = item else { return Err(bad("names of objects")) };
+                    let span = span.narrow(name, 0..name.len());
+                    let other = self.named(name).ok_or_else(|| Unknown::new("object", name, self.names()).at(&span))?;
+                    self.link(id, role, other, &span)?;
+                }
+            }
+            Some(Member::Derived(_)) => return Err(bad("no value, since it is derived")),
+            Some(Member::NotModelled(reason)) => return Err(bad(&format!("no value, since {reason}"))),
+            None => return Err(Unknown::new("role or attribute", &key.value, class.members.keys()).at(&key.span)),
+        }
+        Ok(())
+    }
+
+    fn link(&mut self, from: ObjectId, role: RoleId, to: ObjectId, span: &Span) -> Result<(), Diagnostic> {
+        let model = self.classes.model;
+        let (role, other) = (&model.roles[role], &self.objects[to]);
+        if !other.class.chart.lineage.contains(&role.target) {
+            let (wanted, found) = (model.classes[role.target].name.clone(), other.class.chart.name.clone());
+            return Err(LayoutError::WrongClass { role: role.name.clone(), wanted, object: other.name.clone(), found }.at(span));
+        }
+        self.objects[from].links.entry(role.name.clone()).or_default().insert(to);
+        if let Some(opposite) = role.opposite {
+            self.objects[to].links.entry(model.roles[opposite].name.clone()).or_default().insert(from);
+        }
+        Ok(())
+    }
+
+    fn adopt_instances(&mut self) -> Result<(), Diagnostic> {
+        let instances = &self.classes.model.instances;
+        instances.iter().try_for_each(|instance| self.add(&instance.name, instance.class, &instance.span))?;
+        for (id, instance) in self.objects.indices().zip(instances) {
+            let class = Rc::clone(&self.objects[id].class);
+            for (name, text) in &instance.values {
+                if let Some(&Member::Stored(index)) = class.members.get(name.as_str()) {
+                    let attribute = &class.chart.attributes[index];
+                    self.objects[id].slots[attribute.slot] = self.classes.value(attribute, text)?;
+                }
+            }
+            for &(role, other) in &instance.links {
+                self.link(id, role, ObjectId::new(other.index()), &instance.span)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Links only what the multiplicities force.
+    fn one_of_each(&mut self) -> Result<(), Diagnostic> {
+        let model = self.classes.model;
+        for (id, class) in model.classes.iter_enumerated().filter(|&(id, class)| !class.is_abstract && behaves(model, id)) {
+            self.add(&class.name, id, &class.span)?;
+        }
+        for id in self.objects.indices() {
+            for role in Rc::clone(&self.objects[id].class).roles().filter(|&role| model.roles[role].multiplicity.lower > 0) {
+                if let [only] = self.extent(model.roles[role].target)[..] {
+                    self.link(id, role, only, &model.roles[role].span)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// UML lets instance specifications be partial, so only a project file's layout must conform.
+    fn check_multiplicities(&self, must_conform: bool) -> Result<(), Diagnostic> {
+        for object in &self.objects {
+            for role in object.class.roles().map(|role| &self.classes.model.roles[role]) {
+                let (count, Multiplicity { lower, upper }) = (object.linked(&role.name).len(), role.multiplicity);
+                if count >= lower as usize && upper.is_none_or(|upper| count <= upper as usize) {
+                    continue;
+                }
+                let error = LayoutError::Multiplicity { role: role.name.clone(), object: object.name.clone(), count, multiplicity: role.multiplicity.to_string() };
+                if must_conform {
+                    return Err(error.at(&object.span));
+                }
+                self.classes.note(Impact::Interpreted, "the layout", format!("{error}; give [objects] in a project file"), &role.span);
+            }
+        }
+        Ok(())
+    }
+
+    fn require_behaviour(&self) -> Result<(), Diagnostic> {
+        let model = self.classes.model;
+        let reason = if self.objects.iter().any(|object| !object.class.chart.regions.is_empty()) {
+            return Ok(());
+        } else if model.machines.iter().any(|machine| !machine.vertices.is_empty()) {
+            "no object has a state machine"
+        } else if model.counts.states > 0 {
+            "the file holds only the diagram widgets of its states"
+        } else {
+            "the file holds no state machine"
+        };
+        Err(LayoutError::NothingToCheck(reason.into()).unplaced())
+    }
+
+    fn note_unused_machines(&self) {
+        let model = self.classes.model;
+        let used: HashSet<_> = self.objects.iter().flat_map(|object| object.class.chart.lineage.iter().copied()).collect();
+        let is_own = |&machine: &uml::MachineId| !model.machines[machine].is_imported;
+        for (_, class) in model.classes.iter_enumerated().filter(|(id, class)| !used.contains(id) && class.machines.iter().any(is_own)) {
+            let message = "it has no object, so its state machine does not run";
+            self.classes.note(Impact::Interpreted, format!("class `{}`", class.name), message, &class.span);
+        }
+    }
+}
+
+fn behaves(model: &uml::Model, class: ClassId) -> bool {
+    running_machines(model, &lineage(model, class)).iter().any(|&(_, machine)| !model.machines[machine].is_imported)
+}
+
+fn is_reserved(name: &str) -> bool {
+    name == "self" || name == "environment"
+}

@@ -1,0 +1,64 @@
+//! An order of the objects that keeps those that interact close together.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use super::{Guard, ObjectId, Statement, System};
+
+impl System {
+    /// The objects that the guards and actions of `object` read.
+    pub fn read_by(&self, object: ObjectId) -> BTreeSet<ObjectId> {
+        let object = &self.objects[object];
+        let guards = object.guards.iter().filter_map(|guard| if let Guard::Holds(condition) = guard { Some(condition) } else { None });
+        let mut read: BTreeSet<_> = guards.flat_map(|guard| guard.objects_read()).collect();
+        for action in &object.actions {
+            Statement::walk(action, &mut |statement| read.extend(statement.expressions().iter().flat_map(|value| value.objects_read())));
+        }
+        read
+    }
+
+    /// The objects that the actions of `object` send to.
+    pub fn receivers_of(&self, object: ObjectId) -> BTreeSet<ObjectId> {
+        let mut found = BTreeSet::new();
+        for action in &self.objects[object].actions {
+            Statement::walk(action, &mut |statement| {
+                if let Statement::Send { receivers, .. } = statement {
+                    found.extend(receivers.iter().filter_map(|receiver| receiver.object()));
+                }
+            });
+        }
+        found
+    }
+
+    /// The objects that the change conditions of `object` read.
+    pub fn watched_by(&self, object: ObjectId) -> BTreeSet<ObjectId> {
+        self.objects[object].monitors.iter().flatten().flat_map(|&monitor| self.monitors[monitor].condition.objects_read()).collect()
+    }
+}
+
+/// Sorts by the Fiedler vector of the interaction graph, which power iteration finds.
+pub(crate) fn interaction_order(system: &System) -> Vec<ObjectId> {
+    const WORK: usize = 4_000_000;
+    let neighbours = |id| [system.read_by(id), system.receivers_of(id), system.watched_by(id)].into_iter().flatten();
+    let links = system.objects.indices().flat_map(|id| neighbours(id).filter(move |&other| other != id).map(move |other| (id.index(), other.index())));
+    let links = links.collect_vec();
+    let count = system.objects.len();
+    let mut degrees = vec![0.0; count];
+    links.iter().flat_map(|&(a, b)| [a, b]).for_each(|end| degrees[end] += 1.0);
+    let mut places = (0..count).map(|index| index as f64).collect_vec();
+    for _ in 0..(WORK / (links.len() + count)).min(200) {
+        let mut next = places.clone();
+        for &(a, b) in &links {
+            next[a] += (places[b] - places[a]) / (2.0 * degrees[a]);
+            next[b] += (places[a] - places[b]) / (2.0 * degrees[b]);
+        }
+        let mean = next.iter().zip(&degrees).map(|(place, degree)| place * degree).sum::<f64>() / degrees.iter().sum::<f64>().max(1.0);
+        let spread = next.iter().zip(&degrees).filter(|&(_, &degree)| degree > 0.0).map(|(place, _)| (place - mean).abs()).fold(0.0, f64::max);
+        if spread < 1e-9 {
+            break;
+        }
+        places = next.iter().zip(&degrees).map(|(place, &degree)| if degree > 0.0 { (place - mean) / spread } else { 2.0 }).collect();
+    }
+    system.objects.indices().sorted_by(|a, b| places[a.index()].total_cmp(&places[b.index()])).collect()
+}

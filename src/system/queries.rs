@@ -1,0 +1,217 @@
+//! Properties and measures, resolved against the objects.
+
+use index_vec::IndexVec;
+use itertools::Itertools;
+use num_rational::BigRational;
+
+use super::compile::Compiler;
+use super::error::LayoutError;
+use super::hierarchy::class_named;
+use super::{Event, Expr, Object, ObjectId, Party, SignalId, Statement};
+pub(crate) use crate::project::Modality;
+use crate::project;
+use crate::source::{Diagnostic, Problem};
+use crate::uml::{Impact, Text};
+
+#[derive(Debug, Clone)]
+pub(crate) struct Property {
+    pub name: String,
+    /// As the project file has it, on one line.
+    pub wording: String,
+    /// Whether reaching the goals makes it hold (`possible`), rather than violates it.
+    pub wants_witness: bool,
+    /// One for each object of its `for` class, or else just one.
+    pub goals: Vec<Goal>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Goal {
+    pub context: Option<ObjectId>,
+    pub target: Target,
+}
+
+/// What a search looks for.
+#[derive(Debug, Clone)]
+pub(crate) enum Target {
+    State { condition: Expr, stable_only: bool },
+    Forbidden(TraceMonitor),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct TraceMonitor {
+    pub starts_armed: bool,
+    pub after: Vec<SendPattern>,
+    pub forbid: Vec<SendPattern>,
+    pub until: Vec<SendPattern>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct SendPattern {
+    pub senders: Vec<Party>,
+    pub signals: Vec<SignalId>,
+    pub receivers: Option<Vec<Party>>,
+}
+
+/// One send or input, as a monitor sees it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Message {
+    pub sender: Party,
+    pub signal: SignalId,
+    pub receiver: Party,
+}
+
+impl SendPattern {
+    pub fn any_matches(patterns: &[Self], message: Message) -> bool {
+        patterns.iter().any(|pattern| {
+            pattern.signals.contains(&message.signal)
+                && pattern.senders.contains(&message.sender)
+                && pattern.receivers.as_ref().is_none_or(|receivers| receivers.contains(&message.receiver))
+        })
+    }
+}
+
+impl TraceMonitor {
+    /// Updates `armed`, and says whether the message violates the property.
+    pub fn observe(&self, armed: &mut bool, message: Message) -> bool {
+        let matches = |patterns| SendPattern::any_matches(patterns, message);
+        if *armed && matches(&self.forbid) {
+            return true;
+        }
+        *armed = !matches(&self.until) && (*armed || matches(&self.after));
+        false
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Measure {
+    pub name: String,
+    pub question: Question,
+    pub at_least: Option<f64>,
+    pub at_most: Option<f64>,
+}
+
+/// Times are in seconds.
+#[derive(Debug, Clone)]
+pub(crate) enum Question {
+    Reach { condition: Expr, within: BigRational },
+    LongRun { condition: Expr, horizon: Option<BigRational> },
+    LongestGap { sends: Vec<SendPattern>, limit: BigRational, within: BigRational },
+    Availability { down: Expr, horizon: Option<BigRational> },
+}
+
+pub(super) struct Resolver<'a> {
+    pub compiler: &'a Compiler<'a>,
+    pub objects: &'a IndexVec<ObjectId, Object>,
+}
+
+impl Resolver<'_> {
+    /// In a system of one object, a condition need not name it.
+    fn sole_object(&self) -> Option<ObjectId> {
+        self.objects.indices().exactly_one().ok()
+    }
+
+    pub fn condition(&self, text: &Text) -> Result<Expr, Diagnostic> {
+        self.compiler.condition(text, self.sole_object())
+    }
+
+    pub fn property(&self, declared: &project::Property) -> Result<Property, Diagnostic> {
+        let element = format!("property `{}`", declared.name.value);
+        let contexts = match &declared.for_class {
+            None => vec![None],
+            Some(class) => {
+                let objects = self.compiler.layout.extent(class_named(self.compiler.classes.model, class)?);
+                if objects.is_empty() {
+                    return Err(LayoutError::NoObjects(class.value.clone()).at(&class.span).in_element(element));
+                }
+                objects.into_iter().map(Some).collect()
+            }
+        };
+        let goal = |context: Option<ObjectId>| Ok(Goal { context, target: self.target(&declared.claim, context.or(self.sole_object()))? });
+        let goals: Vec<_> = contexts.into_iter().map(goal).try_collect().map_err(|error: Diagnostic| error.in_element(&element))?;
+        if goals.iter().all(|goal| self.is_vacuous(&goal.target)) {
+            let message = "nothing in this layout can ever trigger it, so its verdict says little";
+            self.compiler.classes.note(Impact::Interpreted, element, message, &declared.name.span);
+        }
+        let wants_witness = matches!(declared.claim, project::Claim::State { modality: Modality::Possible, .. });
+        Ok(Property { name: declared.name.value.clone(), wording: wording(declared), wants_witness, goals })
+    }
+
+    fn target(&self, claim: &project::Claim, context: Option<ObjectId>) -> Result<Target, Diagnostic> {
+        Ok(match claim {
+            project::Claim::State { modality, condition, stable_only } => {
+                let condition = self.compiler.condition(condition, context)?;
+                let condition = if *modality == Modality::Always { condition.negated() } else { condition };
+                Target::State { condition, stable_only: *stable_only }
+            }
+            project::Claim::Trace { after, forbid, until } => Target::Forbidden(TraceMonitor {
+                starts_armed: after.is_empty(),
+                after: self.patterns(after, context)?,
+                forbid: self.patterns(forbid, context)?,
+                until: self.patterns(until, context)?,
+            }),
+        })
+    }
+
+    fn patterns(&self, texts: &[Text], context: Option<ObjectId>) -> Result<Vec<SendPattern>, Diagnostic> {
+        texts.iter().map(|text| self.compiler.send_pattern(text, context)).collect()
+    }
+
+    fn is_vacuous(&self, target: &Target) -> bool {
+        match target {
+            Target::State { condition, .. } => condition.as_constant() == Some(0),
+            Target::Forbidden(monitor) => !self.can_match(&monitor.forbid) || !(monitor.starts_armed || self.can_match(&monitor.after)),
+        }
+    }
+
+    fn can_match(&self, patterns: &[SendPattern]) -> bool {
+        let can_send = |sender: Party, signal: SignalId| match sender {
+            Party::Environment => self.objects.iter().any(|object| object.inputs.contains(&Event::Signal(signal))),
+            Party::Object(object) => self.objects[object].actions.iter().any(|action| {
+                let mut sends = false;
+                Statement::walk(action, &mut |statement| {
+                    sends |= matches!(statement, Statement::Send { kind, .. } if *kind == self.compiler.signals[signal].kind);
+                });
+                sends
+            }),
+        };
+        patterns.iter().any(|pattern| pattern.senders.iter().cartesian_product(&pattern.signals).any(|(&sender, &signal)| can_send(sender, signal)))
+    }
+
+    pub fn measure(&self, declared: &project::Measure) -> Result<Measure, Diagnostic> {
+        let name = declared.name.value.clone();
+        let question = self.question(&declared.question).map_err(|error| error.in_element(format!("measure `{name}`")))?;
+        Ok(Measure { name, question, at_least: declared.at_least, at_most: declared.at_most })
+    }
+
+    fn question(&self, declared: &project::Question) -> Result<Question, Diagnostic> {
+        let time = |text: &Text| self.compiler.classes.constants.duration(text);
+        let optional = |text: &Option<Text>| text.as_ref().map(time).transpose();
+        Ok(match declared {
+            project::Question::Reach { condition, within } => Question::Reach { condition: self.condition(condition)?, within: time(within)? },
+            project::Question::LongRun { condition, horizon } => {
+                Question::LongRun { condition: self.condition(condition)?, horizon: optional(horizon)? }
+            }
+            project::Question::LongestGap { sends, limit, within } => {
+                Question::LongestGap { sends: self.patterns(sends, self.sole_object())?, limit: time(limit)?, within: time(within)? }
+            }
+            project::Question::Availability { down, horizon } => {
+                Question::Availability { down: self.condition(down)?, horizon: optional(horizon)? }
+            }
+        })
+    }
+}
+
+fn wording(property: &project::Property) -> String {
+    let claim = match &property.claim {
+        project::Claim::State { modality, condition, stable_only } => {
+            let when = if *stable_only { " when stable" } else { "" };
+            format!("{}{when}: {}", format!("{modality:?}").to_lowercase(), condition.body)
+        }
+        project::Claim::Trace { after, forbid, until } => {
+            let parts = [("after", after), ("forbid", forbid), ("until", until)].into_iter().filter(|(_, texts)| !texts.is_empty());
+            parts.map(|(key, texts)| format!("{key} {}", texts.iter().map(|text| &text.body).join(" or "))).join(", ")
+        }
+    };
+    let context = property.for_class.as_ref().map(|class| format!("for each {}, ", class.value)).unwrap_or_default();
+    context + &claim.split_whitespace().join(" ")
+}
