@@ -56,6 +56,8 @@ pub(super) struct Tree {
     pub nodes: Vec<Node>,
     pub attributes: Vec<Attribute>,
     pub is_xmi1: bool,
+    /// How many elements the documents before this one have.
+    pub first_serial: usize,
 }
 
 pub(in crate::xmi) struct Document {

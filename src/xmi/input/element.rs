@@ -53,6 +53,11 @@ impl<'a> Element<'a> {
         Self { index, ..self }
     }
 
+    /// Its position among the elements of all documents.
+    pub fn serial(self) -> usize {
+        self.document.tree.first_serial + self.index as usize
+    }
+
     pub fn role(self) -> &'a str {
         self.slice(self.node().role)
     }
@@ -168,9 +173,11 @@ impl<'a> Element<'a> {
 
     /// The values of a feature, blank ones included.
     pub fn values(self, feature: &'static str) -> impl Iterator<Item = Value<'a>> {
-        let content = |child: Self| Value { document: child.document, extent: child.node().content };
-        let children = self.children_as(feature).map(move |child| child.attribute("value").unwrap_or(content(child)));
-        self.attribute(feature).into_iter().chain(children)
+        self.attribute(feature).into_iter().chain(self.children_as(feature).map(Self::as_value))
+    }
+
+    fn as_value(self) -> Value<'a> {
+        self.attribute("value").unwrap_or(Value { document: self.document, extent: self.node().content })
     }
 
     /// The first value of a feature that is not blank.
@@ -180,7 +187,9 @@ impl<'a> Element<'a> {
 
     /// The value of a feature, or the empty string.
     pub fn string(self, feature: &'static str) -> Cow<'a, str> {
-        self.values(feature).next().map_or(Cow::Borrowed(""), Value::decoded)
+        self.attribute(feature)
+            .or_else(|| self.child(feature).map(Self::as_value))
+            .map_or(Cow::Borrowed(""), Value::decoded)
     }
 
     pub fn name(self) -> Cow<'a, str> {
@@ -208,6 +217,10 @@ impl<'a> Element<'a> {
     }
 
     pub fn reference(self, feature: &'static str) -> Option<Reference<'a>> {
+        // Most features asked for are absent, which this finds out cheaply.
+        if self.attribute(feature).is_none() {
+            return self.child(feature).map(Self::as_reference);
+        }
         self.references(feature).next()
     }
 
@@ -262,7 +275,7 @@ impl Eq for Element<'_> {}
 
 impl Hash for Element<'_> {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        (std::ptr::from_ref(self.document).addr(), self.index).hash(state);
+        self.serial().hash(state);
     }
 }
 

@@ -49,7 +49,8 @@ pub(super) fn parse(source: &Arc<SourceFile>, used: Usage) -> Result<Tree, Diagn
     }
     let mut reader = Reader::from_str(text);
     reader.config_mut().allow_dangling_amp = true;
-    let mut parser = Parser { text, used, tree: Tree::default(), open: Vec::new() };
+    let mut parser =
+        Parser { text, used, tree: Tree { first_serial: used.elements, ..Tree::default() }, open: Vec::new() };
     loop {
         let start = reader.buffer_position() as usize;
         let event = reader.read_event();

@@ -178,7 +178,7 @@ impl<'a> Reader<'a> {
             self.note(Impact::BehaviourSkipped, reference, "it stands for several points, and only the first is read");
         }
         let point = self.follow(reference, target, "entry or exit point")?;
-        let place = self.places.get(&point).filter(|place| {
+        let place = self.places.get(point).filter(|place| {
             let kind = &self.model.machines[place.machine].vertices[place.vertex].kind;
             Some(place.machine) == submachine
                 && matches!(kind, VertexKind::Pseudo(PseudoKind::EntryPoint | PseudoKind::ExitPoint))

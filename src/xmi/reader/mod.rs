@@ -7,6 +7,7 @@ mod instances;
 mod labels;
 mod machines;
 mod omissions;
+mod places;
 mod signals;
 mod survey;
 mod transitions;
@@ -21,8 +22,8 @@ use hashbrown::{HashMap, HashSet};
 
 use self::machines::PendingPoint;
 use self::omissions::Gap;
+use self::places::Places;
 use self::survey::Survey;
-use self::vertices::Place;
 use super::dialect::Repairs;
 use super::error::XmiError;
 use super::input::{Document, Element, Library, Reference};
@@ -47,7 +48,7 @@ struct Reader<'a> {
     signals: HashMap<Element<'a>, SignalId>,
     signals_by_name: HashMap<String, SignalId>,
     machines: HashMap<Element<'a>, Option<MachineId>>,
-    places: HashMap<Element<'a>, Place>,
+    places: Places,
     /// States read as regions, and regions reached by a reference. Neither may be built twice.
     built_regions: HashSet<Element<'a>>,
     /// Elements that have an id but no content yet. Queues keep chains of references off the stack.
@@ -73,7 +74,7 @@ pub(super) fn read<'a>(library: &'a Library<'a>, documents: &[&'a Document]) -> 
         signals: HashMap::new(),
         signals_by_name: HashMap::new(),
         machines: HashMap::new(),
-        places: HashMap::new(),
+        places: Places::default(),
         built_regions: HashSet::new(),
         unread_classes: VecDeque::new(),
         unread_machines: VecDeque::new(),

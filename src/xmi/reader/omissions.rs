@@ -105,7 +105,7 @@ impl<'a> Reader<'a> {
         let is_stray = |vertex: &Element<'a>| {
             kinds::is_state(vertex.kind())
                 && vertex.role() != "top"
-                && !self.places.contains_key(vertex)
+                && self.places.get(*vertex).is_none()
                 && !self.built_regions.contains(vertex)
         };
         let strays: Vec<_> = vertices.into_iter().filter(is_stray).collect();

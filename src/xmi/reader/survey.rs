@@ -9,7 +9,6 @@ use crate::uml::{Counts, Impact, Note};
 use crate::xmi::dialect::{self, Tool, artisan, enterprise_architect, umbrello, uml1, visual_paradigm};
 use crate::xmi::input::{Document, Element};
 use crate::xmi::kinds;
-use crate::xmi::limits::MAX_MEMBERS;
 
 /// Each list is in file order.
 #[derive(Default)]
@@ -190,7 +189,7 @@ impl<'a> Reader<'a> {
         }
         self.index_generalizations(&contents.generalizations);
         self.survey.members += contents.lists.len();
-        self.places.reserve(contents.lists.vertices.len().min(MAX_MEMBERS));
+
         self.survey.transitions.append(&mut contents.lists.transitions);
         contents
     }

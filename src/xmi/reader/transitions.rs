@@ -1,8 +1,8 @@
 //! Transitions. They are read once every vertex has its place, because exporters write them almost anywhere.
 
 use super::labels::Habits;
+use super::places::Place;
 use super::values::not_text;
-use super::vertices::Place;
 use super::{Reader, Result, fault, wrong_kind};
 use crate::uml::{Impact, Language, MachineId, PseudoKind, Text, Transition, TransitionKind, Trigger, VertexKind};
 use crate::xmi::dialect::enterprise_architect::{Part, recorded};
@@ -43,7 +43,7 @@ impl<'a> Reader<'a> {
     /// Whether a transition of an imported file belongs to a machine that was read.
     fn is_needed(&self, transition: Element<'a>) -> bool {
         transition.machine().is_some_and(|machine| self.machines.contains_key(&machine))
-            || transition.local_target("source").is_some_and(|source| self.places.contains_key(&source))
+            || transition.local_target("source").is_some_and(|source| self.places.get(source).is_some())
     }
 
     /// It is `None` for a transition that is skipped with a note.
@@ -55,10 +55,7 @@ impl<'a> Reader<'a> {
             self.target(transition, "target", "target")?.or(source_element.filter(|_| is_internal(transition)));
         let place = |end: Option<Element<'a>>, role| {
             let end = end.ok_or_else(|| fault(XmiError::Missing(role), transition))?;
-            self.places
-                .get(&end)
-                .copied()
-                .ok_or_else(|| wrong_kind(transition, role, "a vertex of a state machine", end))
+            self.places.get(end).ok_or_else(|| wrong_kind(transition, role, "a vertex of a state machine", end))
         };
         let (source, target) = (place(source_element, "source")?, place(target, "target")?);
         let around = transition.machine();
@@ -201,7 +198,7 @@ impl<'a> Reader<'a> {
     }
 
     fn state_around_source(&self, transition: Element<'a>) -> Option<Place> {
-        transition.local_target("source")?.ancestors().find_map(|ancestor| self.places.get(&ancestor).copied())
+        transition.local_target("source")?.ancestors().find_map(|ancestor| self.places.get(ancestor))
     }
 }
 

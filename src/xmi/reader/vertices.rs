@@ -1,6 +1,7 @@
 //! The tree of regions and vertices of one state machine.
 
 use super::machines::PendingPoint;
+use super::places::Place;
 use super::{Reader, Result, fault};
 use crate::uml::{Impact, MachineId, PseudoKind, Region, RegionId, State, Trigger, Vertex, VertexId, VertexKind};
 use crate::xmi::dialect::{artisan, uml1};
@@ -8,23 +9,6 @@ use crate::xmi::error::XmiError;
 use crate::xmi::input::Element;
 use crate::xmi::kinds;
 use crate::xmi::limits::MAX_STATE_DEPTH;
-
-/// Where the vertex of an element ended up.
-#[derive(Clone, Copy)]
-pub(super) struct Place {
-    pub machine: MachineId,
-    pub vertex: VertexId,
-
-    /// The first vertex after those inside it.
-    pub end: VertexId,
-}
-
-impl Place {
-    /// Both must be in the same machine.
-    pub fn contains(self, inner: Self) -> bool {
-        self.vertex < inner.vertex && inner.vertex < self.end
-    }
-}
 
 /// The machine or state that is being filled.
 #[derive(Clone, Copy)]

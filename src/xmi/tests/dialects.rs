@@ -22,7 +22,8 @@ fn canonical_xmi_has_children_for_attributes() {
 fn artisan_omits_kinds_and_writes_regions_as_states() {
     let region = |name, id| {
         format!(
-            "<subvertex t='State' name='{name}'><region><subvertex t='State' id='{id}' name='{id}'/></region></subvertex>"
+            "<subvertex t='State' name='{name}'><region><subvertex t='State' id='{id}' name='{id}'/>\
+             </region></subvertex>"
         )
     };
     let members = machine(&format!(
@@ -65,12 +66,16 @@ fn visual_paradigm_keeps_states_apart_and_writes_empty_guards() {
 #[test]
 fn enterprise_architect_has_habits_of_its_own() {
     let members = machine(
-        "<subvertex t='State' id='c' name='C'><entry t='Behavior'><ownedOperation name='x := 1'/><ownedOperation name='y := 2'/>\
-         </entry><region><subvertex t='State' id='d' name='D'/></region></subvertex><subvertex t='Pseudostate' id='j' kind='fork'/>\
-         <transition source='c' target='d' kind='local'><trigger xmi:idref='go'/></transition><transition id='t' source='a' target='sub'/>\
+        "<subvertex t='State' id='c' name='C'><entry t='Behavior'><ownedOperation name='x := 1'/>\
+         <ownedOperation name='y := 2'/>\
+         </entry><region><subvertex t='State' id='d' name='D'/></region></subvertex>\
+         <subvertex t='Pseudostate' id='j' kind='fork'/>\
+         <transition source='c' target='d' kind='local'><trigger xmi:idref='go'/></transition>\
+         <transition id='t' source='a' target='sub'/>\
          <transition source='a' target='j'/><transition source='b' target='j'/><transition source='j' target='c'/>",
     ) + "<packagedElement t='Trigger' id='go' name='go'/><packagedElement t='StateMachine' id='sub' name='Sub'/>";
-    let record = "<xmi:Extension><connectors><connector xmi:idref='t'><extendedProperties privatedata1='stop'/></connector>\
+    let record = "<xmi:Extension><connectors><connector xmi:idref='t'>\
+        <extendedProperties privatedata1='stop'/></connector>\
         </connectors></xmi:Extension></xmi:XMI>";
     let model = read(export("Enterprise Architect", &members).replace("</xmi:XMI>", record));
     assert_eq!(outline(&model.machines[0]), "{A B C{D} :Join Sub}");
@@ -83,12 +88,14 @@ fn enterprise_architect_has_habits_of_its_own() {
 fn enterprise_architect_pools_states_and_tags_their_owners() {
     let state = |id, owner| {
         format!(
-            "<UML:SimpleState xmi.id='{id}' name='{id}'><UML:ModelElement.taggedValue><UML:TaggedValue tag='owner' value='{owner}'/>\
+            "<UML:SimpleState xmi.id='{id}' name='{id}'><UML:ModelElement.taggedValue>\
+             <UML:TaggedValue tag='owner' value='{owner}'/>\
              </UML:ModelElement.taggedValue></UML:SimpleState>"
         )
     };
     let members = format!(
-        "<UML:Class xmi.id='c'/><UML:ActivityModel><UML:StateMachine.top><UML:CompositeState><UML:CompositeState.substate>{}{}\
+        "<UML:Class xmi.id='c'/><UML:ActivityModel><UML:StateMachine.top><UML:CompositeState>\
+         <UML:CompositeState.substate>{}{}\
          </UML:CompositeState.substate></UML:CompositeState></UML:StateMachine.top></UML:ActivityModel>",
         state("a", "c"),
         state("b", "a")
@@ -101,7 +108,8 @@ fn enterprise_architect_pools_states_and_tags_their_owners() {
 fn uml1_has_contexts_concurrent_states_and_actions() {
     let composite = |attributes: &str, inside: &str| {
         format!(
-            "<UML:CompositeState {attributes}><UML:CompositeState.subvertex>{inside}</UML:CompositeState.subvertex></UML:CompositeState>"
+            "<UML:CompositeState {attributes}>\
+             <UML:CompositeState.subvertex>{inside}</UML:CompositeState.subvertex></UML:CompositeState>"
         )
     };
     let regions = composite("", "<UML:SimpleState xmi.id='a' name='A'/>")
@@ -110,7 +118,8 @@ fn uml1_has_contexts_concurrent_states_and_actions() {
         "<UML:Class xmi.id='c'/><UML:StateMachine context='c'><UML:StateMachine.top>{}</UML:StateMachine.top>\
          <UML:StateMachine.transitions><UML:Transition source='a' target='a'>\
          <UML:Transition.trigger><UML:SignalEvent name='go'/></UML:Transition.trigger><UML:Transition.guard><UML:Guard>\
-         <UML:Guard.expression><UML:BooleanExpression body='g'/></UML:Guard.expression></UML:Guard></UML:Transition.guard>\
+         <UML:Guard.expression><UML:BooleanExpression body='g'/></UML:Guard.expression></UML:Guard>\
+         </UML:Transition.guard>\
          <UML:Transition.effect><UML:ActionSequence><UML:ActionSequence.action><UML:UninterpretedAction name='one'/>\
          <UML:CallAction><UML:Action.script><UML:ActionExpression body='two'/></UML:Action.script></UML:CallAction>\
          </UML:ActionSequence.action></UML:ActionSequence></UML:Transition.effect></UML:Transition>\
@@ -129,7 +138,8 @@ fn an_empty_feature_of_xmi_1_is_no_value() {
         "<UML:StateMachine><UML:StateMachine.top><UML:CompositeState><UML:CompositeState.subvertex>\
          <UML:SimpleState xmi.id='a'/></UML:CompositeState.subvertex></UML:CompositeState></UML:StateMachine.top>\
          <UML:StateMachine.transitions><UML:Transition source='a' target='a'><UML:Transition.trigger/>\
-         <UML:Transition.effect> </UML:Transition.effect></UML:Transition></UML:StateMachine.transitions></UML:StateMachine>",
+         <UML:Transition.effect> </UML:Transition.effect></UML:Transition></UML:StateMachine.transitions>\
+         </UML:StateMachine>",
     ));
     assert_eq!((labels(&model), model.notes.len()), (vec![String::new()], 0));
 }
@@ -139,8 +149,10 @@ fn xmi_1_0_spells_out_packages_and_values() {
     let model = read(xmi1(
         "",
         "<Foundation.Core.Class xmi.id='a'><Foundation.Core.ModelElement.name>A</Foundation.Core.ModelElement.name>\
-         <Foundation.Core.GeneralizableElement.isAbstract xmi.value='true'/></Foundation.Core.Class><UML:Class xmi.id='b'/>\
-         <UML:Generalization child='b' parent='a'/><UML:Association><UML:Association.connection><UML:AssociationEnd type='a'/>\
+         <Foundation.Core.GeneralizableElement.isAbstract xmi.value='true'/></Foundation.Core.Class>\
+         <UML:Class xmi.id='b'/>\
+         <UML:Generalization child='b' parent='a'/><UML:Association><UML:Association.connection>\
+         <UML:AssociationEnd type='a'/>\
          <UML:AssociationEnd type='b' multiplicity='1..3'/></UML:Association.connection></UML:Association>",
     ));
     assert!(model.classes[0].name == "A" && model.classes[0].is_abstract && model.classes[1].superclasses.len() == 1);
@@ -150,7 +162,8 @@ fn xmi_1_0_spells_out_packages_and_values() {
 
 #[test]
 fn umbrello_has_shapes_but_no_machine() {
-    let diagram = "<XMI.extension><diagrams><diagram name='D'><widgets><statewidget statetype='0'/><statewidget statetype='1'/>\
+    let diagram = "<XMI.extension><diagrams><diagram name='D'><widgets><statewidget statetype='0'/>\
+        <statewidget statetype='1'/>\
         </widgets><associations><assocwidget type='514'/></associations></diagram></diagrams></XMI.extension>";
     let model = read(xmi1("umbrello uml modeller", diagram));
     assert_eq!((model.machines.len(), model.counts.states, model.counts.transitions), (0, 1, 1));

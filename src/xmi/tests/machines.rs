@@ -8,9 +8,12 @@ fn every_kind_of_event_becomes_a_trigger() {
     let events = "<packagedElement t='Signal' id='s' name='go'/><packagedElement t='SignalEvent' id='e1' signal='s'/>\
         <packagedElement t='Class'><ownedOperation id='o' name='set'><ownedParameter name='n'/>\
         <ownedParameter name='r' direction='return'/></ownedOperation></packagedElement>\
-        <packagedElement t='CallEvent' id='e2' operation='o'/><packagedElement t='AnyReceiveEvent' id='e3' name='Any1'/>\
-        <packagedElement t='ChangeEvent' id='e4'><changeExpression t='OpaqueExpression' body='when(x)'/></packagedElement>\
-        <packagedElement t='TimeEvent' id='e5' isRelative='true'><when><expr t='LiteralInteger' value='5'/></when></packagedElement>\
+        <packagedElement t='CallEvent' id='e2' operation='o'/>\
+        <packagedElement t='AnyReceiveEvent' id='e3' name='Any1'/>\
+        <packagedElement t='ChangeEvent' id='e4'><changeExpression t='OpaqueExpression' body='when(x)'/>\
+        </packagedElement>\
+        <packagedElement t='TimeEvent' id='e5' isRelative='true'><when><expr t='LiteralInteger' value='5'/>\
+        </when></packagedElement>\
         <packagedElement t='TimeEvent' id='e6' name='noon'/>";
     let model = read(model(&(transition("", triggers) + events)));
     assert_eq!(labels(&model), ["go|set|*|when:x|after:5|at:<noon>"]);
@@ -26,7 +29,8 @@ fn a_blank_trigger_never_becomes_a_completion_transition() {
 #[test]
 fn a_guard_without_text_does_not_vanish() {
     assert_eq!(labels(&read(model(&transition("guard='g'", "<ownedRule id='g' name='Safe'/>")))), ["[<Safe>]"]);
-    let tree = "<guard><specification t='Expression' name='Tree' symbol='not'><operand t='LiteralBoolean'/></specification></guard>";
+    let tree = "<guard><specification t='Expression' name='Tree' symbol='not'><operand t='LiteralBoolean'/>\
+        </specification></guard>";
     assert_eq!(labels(&read(model(&transition("", tree)))), ["[<Tree>]"]);
     assert_eq!(
         labels(&read(model(&transition("", "<guard><specification t='LiteralBoolean'/></guard>")))),
@@ -38,7 +42,8 @@ fn a_guard_without_text_does_not_vanish() {
 
 #[test]
 fn the_xuml_body_is_preferred() {
-    let effect = "<effect t='OpaqueBehavior'><language>C</language><language>XUML</language><body>f();</body><body>x := 1</body></effect>";
+    let effect = "<effect t='OpaqueBehavior'><language>C</language><language>XUML</language>\
+        <body>f();</body><body>x := 1</body></effect>";
     let model = read(model(&transition("", effect)));
     let effect = model.machines[0].transitions[0].effect.as_ref().unwrap();
     assert_eq!((effect.body.as_str(), &effect.language), ("x := 1", &Language::Xuml));
@@ -79,7 +84,8 @@ fn points_on_a_submachine_state_stand_for_those_of_the_submachine() {
     let model = read(model(&machine(
         "<subvertex t='State' name='S'><connection name='r' entry='in'/><connectionPoint name='out' kind='exitPoint'/>\
          <doActivity t='StateMachine'><connectionPoint id='in' name='in' kind='entryPoint'/>\
-         <connectionPoint name='out' kind='exitPoint'/><region><subvertex t='FinalState' id='f' name='F'/></region></doActivity>\
+         <connectionPoint name='out' kind='exitPoint'/><region><subvertex t='FinalState' id='f' name='F'/>\
+         </region></doActivity>\
          </subvertex><transition source='in' target='f'/>",
     )));
     assert_eq!(outline(&model.machines[0]), "{A B S(r->1)(out->2)}");

@@ -13,7 +13,8 @@ fn attributes_have_types_and_defaults() {
     let model = read(model(&format!(
         "<packagedElement t='Enumeration' id='e'><ownedLiteral id='l' name='at stop'/></packagedElement>{}",
         class_with_machine(
-            "<ownedAttribute><type href='pathmap://UML_LIBRARIES/x.uml#Integer'/><defaultValue t='LiteralInteger'/></ownedAttribute>\
+            "<ownedAttribute><type href='pathmap://UML_LIBRARIES/x.uml#Integer'/>\
+             <defaultValue t='LiteralInteger'/></ownedAttribute>\
              <ownedAttribute><type xmi:idref='EAJava_boolean'/><defaultValue t='LiteralBoolean'/></ownedAttribute>\
              <ownedAttribute type='e'><defaultValue t='InstanceValue' instance='l'/></ownedAttribute>\
              <ownedAttribute type='int_id'><upperValue value='*'/></ownedAttribute>\
@@ -38,9 +39,11 @@ fn attributes_have_types_and_defaults() {
 }
 
 const ROUTES: &str = "<packagedElement t='Class' id='r' name='Route'><ownedAttribute id='n' name='n'/>\
-    <ownedAttribute id='tracks' name='tracks' type='t' association='x'><lowerValue/><upperValue value='-1'/></ownedAttribute>\
+    <ownedAttribute id='tracks' name='tracks' type='t' association='x'><lowerValue/>\
+        <upperValue value='-1'/></ownedAttribute>\
     </packagedElement><packagedElement t='Component' id='t' name='Track'/>\
-    <packagedElement t='Association' id='x' memberEnd='tracks route'><ownedEnd id='route' name='route' type='r'/></packagedElement>";
+    <packagedElement t='Association' id='x' memberEnd='tracks route'>\
+        <ownedEnd id='route' name='route' type='r'/></packagedElement>";
 
 #[test]
 fn an_end_leads_away_from_the_class_opposite_whoever_owns_it() {
