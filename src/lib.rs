@@ -1,11 +1,42 @@
-//! Model checker and compiler for Executable UML.
+//! A model checker and compiler for railway interlockings written in Executable UML.
+//!
+//! Load a [`Model`], ask it a question, and read the [`Report`]:
+//!
+//! ```
+//! use xumlc::{Model, Options, Outcome, Rtc};
+//!
+//! let model = Model::load("xmi-samples/locking.toml")?;
+//! let mut options = Options::default();
+//! assert_eq!(model.check(&options)?.outcome(), Outcome::Holds);
+//!
+//! options.rtc = vec![Rtc::Atomic];
+//! let report = model.check(&options)?;
+//! assert_eq!(report.outcome(), Outcome::Violated);
+//! assert!(report.text(false).contains("sends move_right"));
+//! # Ok::<(), xumlc::Diagnostic>(())
+//! ```
+//!
+//! The library prints nothing, writes no file and never exits.
 
+#![deny(clippy::print_stdout, clippy::print_stderr, clippy::exit)]
+
+mod api;
+mod execution;
 mod explicit;
 mod language;
-mod search;
 mod project;
+mod report;
+mod search;
 mod semantics;
 mod source;
 mod system;
+#[cfg(test)]
+mod testing;
 mod uml;
 mod xmi;
+
+pub use api::{Engine, Model, Options, Session};
+pub use report::{Outcome, Report};
+pub use search::{Limits, Progress};
+pub use semantics::Rtc;
+pub use source::Diagnostic;

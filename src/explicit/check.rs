@@ -46,7 +46,12 @@ impl Question<'_> {
     }
 }
 
-pub(crate) fn check(system: &System, assumption: Assumption, properties: &[&Property], watch: &Watch) -> Result<Survey, Mismatch> {
+pub(crate) fn check(
+    system: &System,
+    assumption: Assumption,
+    properties: &[&Property],
+    watch: &Watch,
+) -> Result<Survey, Mismatch> {
     let (mut targets, mut questions) = (Vec::new(), Vec::new());
     for property in properties {
         questions.push(Question { property, goals: targets.len()..targets.len() + property.goals.len() });
@@ -68,7 +73,10 @@ pub(crate) fn check(system: &System, assumption: Assumption, properties: &[&Prop
         }
     }
 
-    let incidents = seen.iter().map(|(&sighting, &place)| (sighting, place)).filter(|(sighting, _)| matches!(sighting, Sighting::Incident(_)));
+    let incidents = seen
+        .iter()
+        .map(|(&sighting, &place)| (sighting, place))
+        .filter(|(sighting, _)| matches!(sighting, Sighting::Incident(_)));
     let shown = settled.iter().flatten().copied().chain(incidents).collect_vec();
     let paths = paths(&space, &mut workers, &layers, &shown.iter().map(|&(_, place)| place).collect_vec());
     let mut traces = std::collections::BTreeMap::new();
@@ -95,7 +103,9 @@ pub(crate) fn check(system: &System, assumption: Assumption, properties: &[&Prop
         Resolution { answer, context, method: Method::Explicit }
     };
     let resolutions = questions.iter().zip(settled).map(resolve).collect();
-    let incidents = traces.into_iter().filter_map(|(sighting, trace)| if let Sighting::Incident(incident) = sighting { Some((incident, trace)) } else { None });
+    let incidents = traces.into_iter().filter_map(|(sighting, trace)| {
+        if let Sighting::Incident(incident) = sighting { Some((incident, trace)) } else { None }
+    });
     Ok(Survey { extent, resolutions, incidents: incidents.collect(), usage: is_complete.then_some(usage) })
 }
 
@@ -111,7 +121,8 @@ fn run(search: &mut Search, questions: &[Question]) -> Vec<Option<(Sighting, Pla
                     search.is_open[goal] = settled.is_none() && !search.seen.contains_key(&Sighting::Goal(goal));
                 }
             }
-            let is_violated = questions.iter().any(|question| !question.property.wants_witness) || search.incidents().any(Incident::is_finding);
+            let is_violated = questions.iter().any(|question| !question.property.wants_witness)
+                || search.incidents().any(Incident::is_finding);
             is_decided = is_violated && settled.iter().all(Option::is_some);
         }
         if search.is_running() && is_decided && search.states >= PATIENCE {

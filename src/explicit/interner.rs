@@ -40,7 +40,13 @@ impl Interner {
     pub fn new(width: usize) -> Self {
         let indexes: [OnceLock<Words>; GENERATIONS + 2] = Default::default();
         indexes[0].get_or_init(|| zeroed(1 << FIRST_BITS));
-        Self { width, segments: Default::default(), indexes, generation: AtomicUsize::new(0), count: CachePadded::default() }
+        Self {
+            width,
+            segments: Default::default(),
+            indexes,
+            generation: AtomicUsize::new(0),
+            count: CachePadded::default(),
+        }
     }
 
     #[inline]
@@ -69,7 +75,9 @@ impl Interner {
         loop {
             match index[place].load(Acquire).checked_sub(1) {
                 None => return Err(place),
-                Some(number) if self.tuple(number).zip(tuple).fold(0, |any, (a, b)| any | (a ^ b)) == 0 => return Ok(number),
+                Some(number) if self.tuple(number).zip(tuple).fold(0, |any, (a, b)| any | (a ^ b)) == 0 => {
+                    return Ok(number);
+                }
                 Some(_) => place = (place + 1) & (index.len() - 1),
             }
         }

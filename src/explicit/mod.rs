@@ -9,6 +9,8 @@ mod retrace;
 mod search;
 mod settle;
 mod space;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod visited;
 mod worker;

@@ -25,7 +25,10 @@ pub(super) fn paths(space: &Space, workers: &mut [Worker], layers: &[Layer], end
             path.extend(place.and_then(|place| found[place]).map(|(_, key)| key));
         }
     }
-    backwards.into_iter().map(|path| path.into_iter().rev().map(|key| workers[0].walker.state(space, key)).collect()).collect()
+    backwards
+        .into_iter()
+        .map(|path| path.into_iter().rev().map(|key| workers[0].walker.state(space, key)).collect())
+        .collect()
 }
 
 fn predecessors(space: &Space, workers: &mut [Worker], layer: &Layer, wanted: &[Key]) -> Vec<Option<(u64, Key)>> {

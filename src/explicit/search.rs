@@ -39,7 +39,10 @@ impl<'a> Search<'a> {
         let round = Round { space: &space, visited: &visited, watch, is_open: &is_open };
         let first = &mut workers[0];
         for start in starts(catalog.system) {
-            start.reactions.iter_enumerated().for_each(|(id, reaction)| first.walker.stepper.usage.add(id, &reaction.record));
+            start
+                .reactions
+                .iter_enumerated()
+                .for_each(|(id, reaction)| first.walker.stepper.usage.add(id, &reaction.record));
             match &start.result {
                 Ok(state) => {
                     let key = first.walker.initial_key(&space, &start, state);
@@ -53,8 +56,20 @@ impl<'a> Search<'a> {
         }
         first.flush_all(&round);
         seen.extend(first.walker.reached.drain(..).map(|goal| (Sighting::Goal(goal), None)));
-        let mut search =
-            Self { space, visited, workers, watch, layers: Vec::new(), keeps_layers, frontier: Layer::new(), depth: 0, states: 0, is_open, seen, stop: None };
+        let mut search = Self {
+            space,
+            visited,
+            workers,
+            watch,
+            layers: Vec::new(),
+            keeps_layers,
+            frontier: Layer::new(),
+            depth: 0,
+            states: 0,
+            is_open,
+            seen,
+            stop: None,
+        };
         search.gather_frontier();
         search
     }
@@ -88,14 +103,17 @@ impl<'a> Search<'a> {
 
     fn gather_frontier(&mut self) {
         self.workers.iter_mut().for_each(|worker| self.frontier.append(&mut worker.next));
-        self.stop = self.watch.stop().or(self.workers.iter().any(|worker| worker.is_over_limit).then_some(Stop::MaxStates));
+        self.stop =
+            self.watch.stop().or(self.workers.iter().any(|worker| worker.is_over_limit).then_some(Stop::MaxStates));
         if self.frontier.len() > 1 {
             self.space.tree.tidy();
         }
     }
 
     pub fn incidents(&self) -> impl Iterator<Item = Incident> {
-        self.seen.keys().filter_map(|sighting| if let Sighting::Incident(incident) = sighting { Some(*incident) } else { None })
+        self.seen
+            .keys()
+            .filter_map(|sighting| if let Sighting::Incident(incident) = sighting { Some(*incident) } else { None })
     }
 
     pub fn extent(&self) -> Extent {
@@ -105,7 +123,9 @@ impl<'a> Search<'a> {
             stable_states: self.workers.iter().map(|worker| worker.stable_states).sum::<u64>().into(),
             depth: Some(self.depth.saturating_sub(1)),
             stop: self.stop,
-            is_cut: self.incidents().any(|incident| matches!(incident, Incident::Failure(failure) if failure.cuts_search())),
+            is_cut: self
+                .incidents()
+                .any(|incident| matches!(incident, Incident::Failure(failure) if failure.cuts_search())),
         }
     }
 }

@@ -57,7 +57,9 @@ pub(super) fn unsettled_state(
             }
         });
         watch.check()?;
-        if let Some((_, key)) = workers.iter_mut().flat_map(|worker| std::mem::take(&mut worker.sightings.0).into_values()).min() {
+        if let Some((_, key)) =
+            workers.iter_mut().flat_map(|worker| std::mem::take(&mut worker.sightings.0).into_values()).min()
+        {
             return Ok(Some((depth, key)));
         }
     }
@@ -79,7 +81,11 @@ impl Analysis<'_, '_> {
             return self.settles.has(number);
         }
         // Clearing takes time in proportion to the capacity.
-        if walk.entered.capacity() > 256 { walk.entered = FxHashSet::default() } else { walk.entered.clear() }
+        if walk.entered.capacity() > 256 {
+            walk.entered = FxHashSet::default()
+        } else {
+            walk.entered.clear()
+        }
         walk.entered.insert(number);
         walk.path.push((key, number, 0));
         while !walk.path.is_empty() {

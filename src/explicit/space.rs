@@ -46,7 +46,11 @@ impl<'a> Space<'a> {
     /// The combination after `message`, and the goals that it reaches.
     fn observe(&self, before: u32, message: Message) -> (u32, Vec<usize>) {
         let mut armed = self.armed(before);
-        let reached = self.monitors.iter().zip(&mut armed).filter_map(|(&(goal, monitor), armed)| monitor.observe(armed, message).then_some(goal));
+        let reached = self
+            .monitors
+            .iter()
+            .zip(&mut armed)
+            .filter_map(|(&(goal, monitor), armed)| monitor.observe(armed, message).then_some(goal));
         let reached = reached.collect();
         (self.number_armed(armed), reached)
     }
@@ -65,7 +69,13 @@ pub(super) struct Walker<'a> {
 impl<'a> Walker<'a> {
     pub fn new(space: &Space<'a>) -> Self {
         let stepper = Stepper::new(space.catalog, space.conditions.iter().map(|&(_, condition, _)| condition));
-        Self { stepper, cursor: Cursor::new(&space.tree), armed: 0, observations: FxHashMap::default(), reached: Vec::new() }
+        Self {
+            stepper,
+            cursor: Cursor::new(&space.tree),
+            armed: 0,
+            observations: FxHashMap::default(),
+            reached: Vec::new(),
+        }
     }
 
     #[inline]
@@ -91,7 +101,8 @@ impl<'a> Walker<'a> {
         let parts = space.catalog.number_state(state);
         parts.iter().enumerate().for_each(|(position, &part)| self.cursor.set(&space.tree, position, part));
         if !space.monitors.is_empty() {
-            let mut armed = space.number_armed(space.monitors.iter().map(|(_, monitor)| monitor.starts_armed).collect());
+            let mut armed =
+                space.number_armed(space.monitors.iter().map(|(_, monitor)| monitor.starts_armed).collect());
             for message in start.messages() {
                 let (after, reached) = space.observe(armed, message);
                 armed = after;
@@ -112,7 +123,8 @@ impl<'a> Walker<'a> {
         if !space.monitors.is_empty() {
             let mut armed = self.armed;
             self.stepper.messages(step, |message| {
-                let (after, reached) = self.observations.entry((armed, message)).or_insert_with(|| space.observe(armed, message));
+                let (after, reached) =
+                    self.observations.entry((armed, message)).or_insert_with(|| space.observe(armed, message));
                 armed = *after;
                 self.reached.extend_from_slice(reached);
             });

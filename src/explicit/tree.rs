@@ -56,7 +56,8 @@ impl Tree {
                 self.cells[cell].content = Content::Position(position);
             }
             _ => {
-                let parts = positions.chunks(if positions.len() <= LEAF_WIDTH { 1 } else { positions.len().div_ceil(2) });
+                let parts =
+                    positions.chunks(if positions.len() <= LEAF_WIDTH { 1 } else { positions.len().div_ceil(2) });
                 let (node, children) = (self.nodes.len(), self.cells.len()..self.cells.len() + parts.len());
                 self.cells[cell].content = Content::Node(node);
                 self.cells.resize(children.end, Cell { content: Content::Unused, parent: Some(node as u32) });

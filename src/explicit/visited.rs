@@ -131,8 +131,14 @@ impl Visited {
     pub fn new(threads: usize) -> Self {
         let addressing = Addressing { shard_bits: (threads * 16).next_power_of_two().clamp(32, 1024).ilog2() };
         // Unequal sizes spread the growth over time, which keeps the memory for each state near its average.
-        let shard = |index| Shard { slots: Slots::Heap(vec![EMPTY; FIRST_CAPACITY + 2 * FIRST_CAPACITY * index / addressing.shards()]), count: 0 };
-        Self { addressing, shards: (0..addressing.shards()).map(|index| CachePadded::new(Mutex::new(shard(index)))).collect() }
+        let shard = |index| Shard {
+            slots: Slots::Heap(vec![EMPTY; FIRST_CAPACITY + 2 * FIRST_CAPACITY * index / addressing.shards()]),
+            count: 0,
+        };
+        Self {
+            addressing,
+            shards: (0..addressing.shards()).map(|index| CachePadded::new(Mutex::new(shard(index)))).collect(),
+        }
     }
 
     /// Inserts keys of one shard, and keeps in `batch` those that are new. Without `wait`, a busy shard gives `false`.
@@ -160,7 +166,10 @@ impl Visited {
     }
 
     pub fn freeze(self) -> Frozen {
-        let shards = self.shards.into_iter().map(|shard| CachePadded::into_inner(shard).into_inner().unwrap_or_else(PoisonError::into_inner));
+        let shards = self
+            .shards
+            .into_iter()
+            .map(|shard| CachePadded::into_inner(shard).into_inner().unwrap_or_else(PoisonError::into_inner));
         let mut capacity = 0;
         let with_offset = |shard: Shard| {
             let offset = capacity;

@@ -110,10 +110,17 @@ impl<'a> Worker<'a> {
         let stepper = &mut self.walker.stepper;
         let mut incidents: Vec<_> = stepper.failures.iter().map(|&failure| Incident::Failure(failure)).collect();
         if incidents.is_empty() && stepper.moves.is_empty() {
-            incidents.extend(if stepper.is_bounded { Some(Incident::Starved) } else { (!stepper.has_finished()).then_some(Incident::Deadlock) });
+            incidents.extend(if stepper.is_bounded {
+                Some(Incident::Starved)
+            } else {
+                (!stepper.has_finished()).then_some(Incident::Deadlock)
+            });
         }
         let goals = std::mem::take(&mut self.walker.reached).into_iter().filter(|&goal| round.is_open[goal]);
-        goals.map(Sighting::Goal).chain(incidents.into_iter().map(Sighting::Incident)).for_each(|sighting| self.sight(round, sighting, key));
+        goals
+            .map(Sighting::Goal)
+            .chain(incidents.into_iter().map(Sighting::Incident))
+            .for_each(|sighting| self.sight(round, sighting, key));
     }
 
     #[cold]

@@ -106,7 +106,8 @@ fn combined(operator: Operator, left: Quantity, right: Quantity) -> Quantity {
 fn decimal(text: &str) -> Option<BigRational> {
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let exponent = exponent.parse::<i32>().ok().filter(|exponent| (-300..=300).contains(exponent) && mantissa.len() <= 61)?;
+    let exponent =
+        exponent.parse::<i32>().ok().filter(|exponent| (-300..=300).contains(exponent) && mantissa.len() <= 61)?;
     let digits: BigInt = format!("{whole}{fraction}").parse().ok()?;
     Some(BigRational::from(digits) * BigRational::from(BigInt::from(10)).pow(exponent - fraction.len() as i32))
 }

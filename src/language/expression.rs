@@ -51,7 +51,11 @@ impl Parser<'_> {
                 ExprKind::Connected(Connective::Or, vec![premise, parser.expression()?])
             } else if parser.eat("xor") {
                 let negated = Expr { range: first.range.clone(), kind: ExprKind::Not(Box::new(first)) };
-                ExprKind::Binary(Operator::Equal, Box::new(negated), Box::new(parser.nested(|p| p.connected(Connective::And))?))
+                ExprKind::Binary(
+                    Operator::Equal,
+                    Box::new(negated),
+                    Box::new(parser.nested(|p| p.connected(Connective::And))?),
+                )
             } else if parser.eat("?") {
                 let then = parser.expression()?;
                 parser.expect(":")?;

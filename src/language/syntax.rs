@@ -25,9 +25,17 @@ pub(crate) enum ExprKind {
     Integer(i64),
     Path(Path),
     /// An empty `owner` is the object in context.
-    InState { owner: Path, state: Path },
+    InState {
+        owner: Path,
+        state: Path,
+    },
     /// Without a variable, the body is read in the context of each member.
-    Quantified { connective: Connective, set: Path, variable: Option<Name>, body: Box<Expr> },
+    Quantified {
+        connective: Connective,
+        set: Path,
+        variable: Option<Name>,
+        body: Box<Expr>,
+    },
     Size(Path),
     Not(Box<Expr>),
     Connected(Connective, Vec<Expr>),

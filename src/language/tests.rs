@@ -14,10 +14,14 @@ fn shape(expr: &Expr) -> String {
         ExprKind::Integer(value) => value.to_string(),
         ExprKind::Path(path) => dotted(path),
         ExprKind::InState { owner, state } => format!("{}@{}", dotted(owner), dotted(state)),
-        ExprKind::Quantified { connective, set, body, .. } => format!("({connective:?} {}: {})", dotted(set), shape(body)),
+        ExprKind::Quantified { connective, set, body, .. } => {
+            format!("({connective:?} {}: {})", dotted(set), shape(body))
+        }
         ExprKind::Size(set) => format!("|{}|", dotted(set)),
         ExprKind::Not(operand) => format!("(not {})", shape(operand)),
-        ExprKind::Connected(connective, operands) => format!("({connective:?} {})", operands.iter().map(shape).join(" ")),
+        ExprKind::Connected(connective, operands) => {
+            format!("({connective:?} {})", operands.iter().map(shape).join(" "))
+        }
         ExprKind::Binary(operator, left, right) => format!("({} {} {})", shape(left), operator.symbol(), shape(right)),
         ExprKind::Conditional(parts) => format!("(if {})", parts.iter().map(shape).join(" ")),
     }

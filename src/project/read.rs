@@ -8,7 +8,7 @@ use toml::Spanned;
 use super::error::ProjectError;
 use super::schema::{self, OneOrMany, Opaque};
 use super::{Claim, Measure, Modality, Object, Placed, Project, Property, Question, Table, Value, Word};
-use crate::source::{Diagnostic, Files, Problem, SourceFile, Span};
+use crate::source::{Diagnostic, Files, Problem, SourceFile, Span, decode_text};
 use crate::uml::{Impact, Language, Note, Text};
 
 const MAX_MEBIBYTES: usize = 32;
@@ -19,7 +19,7 @@ pub(crate) fn read(path: &Path, files: &dyn Files) -> Result<Project, Diagnostic
     if bytes.len() > MAX_MEBIBYTES << 20 {
         return Err(ProjectError::TooLarge(MAX_MEBIBYTES).unplaced().in_element(name));
     }
-    let (text, is_guess) = decode(&bytes);
+    let (text, is_guess) = decode_text(&bytes);
     let reader = Reader { file: SourceFile::new(name, text) };
     let raw: schema::File = toml::from_str(&reader.file.text).map_err(|error| {
         ProjectError::Malformed(error.message().into()).at(&Span::new(&reader.file, error.span().unwrap_or(0..0)))
@@ -36,19 +36,6 @@ pub(crate) fn read(path: &Path, files: &dyn Files) -> Result<Project, Diagnostic
     Ok(project)
 }
 
-/// The text with plain line ends, and whether its encoding had to be guessed.
-fn decode(bytes: &[u8]) -> (String, bool) {
-    let (encoding, is_guess) = match bytes {
-        [1..=255, 0, ..] => (encoding_rs::UTF_16LE, false),
-        [0, 1..=255, ..] => (encoding_rs::UTF_16BE, false),
-        _ if encoding_rs::Encoding::for_bom(bytes).is_some() || str::from_utf8(bytes).is_ok() => (encoding_rs::UTF_8, false),
-        _ => (encoding_rs::WINDOWS_1252, true),
-    };
-    // A byte-order mark overrides `encoding` here.
-    let text = encoding.decode(bytes).0;
-    (text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n"), is_guess)
-}
-
 struct Reader {
     file: Arc<SourceFile>,
 }
@@ -56,7 +43,8 @@ struct Reader {
 impl Reader {
     fn project(&self, raw: schema::File, folder: &Path) -> Result<Project, Diagnostic> {
         let model = self.placed(raw.model);
-        let objects = raw.objects.map(|objects| objects.into_iter().map(|(name, keys)| self.object(name, keys)).collect());
+        let objects =
+            raw.objects.map(|objects| objects.into_iter().map(|(name, keys)| self.object(name, keys)).collect());
         let project = Project {
             model: Some(Placed { value: folder.join(model.value.replace('\\', "/")), span: model.span }),
             rtc: self.words(raw.rtc),
@@ -120,14 +108,17 @@ impl Reader {
         let name = self.placed(name);
         let mut features = self.table(keys, |value| self.placed(value));
         match features.iter().position(|(key, _)| key.value == "class").map(|at| features.remove(at).1) {
-            Some(Placed { value: Value::Text(value), span }) => Ok(Object { name, class: Placed { value, span }, features }),
+            Some(Placed { value: Value::Text(value), span }) => {
+                Ok(Object { name, class: Placed { value, span }, features })
+            }
             _ => Err(ProjectError::NoClass(name.value).at(&name.span)),
         }
     }
 
     fn property(&self, raw: schema::Property) -> Result<Property, Diagnostic> {
         let name = self.placed(raw.name);
-        let conditions = [(Modality::Never, raw.never), (Modality::Always, raw.always), (Modality::Possible, raw.possible)];
+        let conditions =
+            [(Modality::Never, raw.never), (Modality::Always, raw.always), (Modality::Possible, raw.possible)];
         let mut conditions = conditions.into_iter().filter_map(|(modality, text)| Some((modality, text?)));
         let forbid = self.texts(raw.forbid);
         let claim = match (conditions.next(), conditions.next(), forbid.is_empty()) {
@@ -157,8 +148,12 @@ impl Reader {
             absent(&name, "limit", &limit)?;
         }
         let question = match (raw.reach, raw.long_run, raw.down, sends.is_empty()) {
-            (Some(goal), None, None, true) => Question::Reach { condition: self.text(goal), within: required("within", within)? },
-            (None, Some(condition), None, true) => Question::LongRun { condition: self.text(condition), horizon: within },
+            (Some(goal), None, None, true) => {
+                Question::Reach { condition: self.text(goal), within: required("within", within)? }
+            }
+            (None, Some(condition), None, true) => {
+                Question::LongRun { condition: self.text(condition), horizon: within }
+            }
             (None, None, Some(down), true) => Question::Availability { down: self.text(down), horizon: within },
             (None, None, None, false) => {
                 Question::LongestGap { sends, limit: required("limit", limit)?, within: required("within", within)? }

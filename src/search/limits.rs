@@ -92,8 +92,14 @@ impl Watch {
 impl Limits {
     pub(crate) fn watch<T>(&self, unit: &'static str, work: impl FnOnce(&Watch) -> T) -> T {
         const POLL: Duration = Duration::from_millis(20);
-        let threads = self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).max(1);
-        let watch = Watch { threads, max_states: self.max_states.unwrap_or(u64::MAX), stop: OnceLock::new(), done: AtomicU64::new(0) };
+        let threads =
+            self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).max(1);
+        let watch = Watch {
+            threads,
+            max_states: self.max_states.unwrap_or(u64::MAX),
+            stop: OnceLock::new(),
+            done: AtomicU64::new(0),
+        };
         let memory_limit = self.memory.unwrap_or_else(default_memory);
         let poll = || {
             let memory = memory_in_use();
@@ -131,7 +137,8 @@ fn default_memory() -> u64 {
     *LIMIT.get_or_init(|| {
         let mut machine = sysinfo::System::new();
         machine.refresh_memory();
-        let container = machine.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory.saturating_sub(limits.rss));
+        let container =
+            machine.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory.saturating_sub(limits.rss));
         match machine.available_memory().min(container) {
             0 => u64::MAX,
             free => memory_in_use() + free / 4 * 3,

@@ -7,9 +7,22 @@ use crate::semantics::cached::Usage;
 use crate::semantics::{Incident, Trace};
 use crate::system::ObjectId;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
 pub(crate) enum Method {
     Explicit,
+}
+
+impl Method {
+    pub fn gives_shortest_traces(self) -> bool {
+        self == Self::Explicit
+    }
+}
+
+impl std::fmt::Display for Method {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
 }
 
 /// How much of the state space was seen.

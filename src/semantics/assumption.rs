@@ -24,6 +24,13 @@ impl Rtc {
     /// All four, from the strictest to the loosest.
     pub const ALL: [Self; 4] = [Self::AtomicGlobal, Self::Global, Self::Atomic, Self::Local];
 
+    /// Reads names separated by commas, where `all` stands for [`ALL`](Self::ALL).
+    pub fn parse_list(names: &str) -> Result<Vec<Self>, String> {
+        let one =
+            |name: &str| if name.trim() == "all" { Ok(Self::ALL.to_vec()) } else { name.parse().map(|rtc| vec![rtc]) };
+        names.split(',').map(one).collect::<Result<Vec<_>, _>>().map(|lists| lists.concat())
+    }
+
     pub(crate) fn is_atomic(self) -> bool {
         matches!(self, Self::Atomic | Self::AtomicGlobal)
     }
@@ -57,7 +64,7 @@ impl FromStr for Rtc {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let known = || "expected local, global, atomic, atomic+global or all".to_owned();
+        let known = || format!("unknown assumption `{name}`; expected local, global, atomic, atomic+global or all");
         Self::ALL.into_iter().find(|rtc| rtc.name() == name.trim()).ok_or_else(known)
     }
 }

@@ -29,7 +29,9 @@ pub(super) fn evaluate(expr: &Expr, variable: &impl Fn(&Expr) -> i64) -> Result<
             (!decisive).into()
         }
         Expr::Binary(operator, left, right) => apply(*operator, evaluate(left, variable)?, evaluate(right, variable)?)?,
-        Expr::Conditional(parts) => evaluate(&parts[if evaluate(&parts[0], variable)? != 0 { 1 } else { 2 }], variable)?,
+        Expr::Conditional(parts) => {
+            evaluate(&parts[if evaluate(&parts[0], variable)? != 0 { 1 } else { 2 }], variable)?
+        }
     })
 }
 

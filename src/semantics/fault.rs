@@ -1,6 +1,8 @@
 //! The ways in which a step can fail.
 
-use crate::system::{ActionId, ArithmeticError, ConditionId, Monitor, ObjectId, RegionId, Slot, TransitionId, VertexId};
+use crate::system::{
+    ActionId, ArithmeticError, ConditionId, Monitor, ObjectId, RegionId, Slot, TransitionId, VertexId,
+};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum FaultKind {

@@ -59,7 +59,9 @@ impl<S: Store> Reactor<'_, S> {
     fn remember_ahead(&mut self, chain: &[TransitionId]) {
         let chart = self.chart;
         let scopes = || chain.iter().map(|&id| chart.transitions[id].scope);
-        let (Some(first), Some(outermost)) = (chart.transitions[chain[0]].scope, chart.outermost(scopes())) else { return };
+        let (Some(first), Some(outermost)) = (chart.transitions[chain[0]].scope, chart.outermost(scopes())) else {
+            return;
+        };
         for region in chart.enclosing_regions(first).skip(1) {
             if chart.regions[region].depth >= chart.regions[outermost].depth && chart.regions[region].memory.len() > 1 {
                 self.remember(region);
@@ -86,7 +88,9 @@ impl<S: Store> Reactor<'_, S> {
                 _ => false,
             };
             if !stays_between_states {
-                return Ok(escape.min(self.enter_region(scope, Heading { targets: &[transition.target], onward: &chain })?));
+                return Ok(
+                    escape.min(self.enter_region(scope, Heading { targets: &[transition.target], onward: &chain })?)
+                );
             }
             if chain.is_empty() {
                 chain = self.decide(transition.target, &target.outgoing)?;
@@ -141,7 +145,11 @@ impl<S: Store> Reactor<'_, S> {
         let chart = self.chart;
         for region in chart.regions_within(region).into_iter().map(|id| &chart.regions[id]) {
             self.store.set(region.slot, INACTIVE);
-            region.states.iter().filter_map(|&state| chart.vertices[state].pending).for_each(|slot| self.store.set(slot, 0));
+            region
+                .states
+                .iter()
+                .filter_map(|&state| chart.vertices[state].pending)
+                .for_each(|slot| self.store.set(slot, 0));
         }
     }
 
@@ -151,11 +159,15 @@ impl<S: Store> Reactor<'_, S> {
             return Err(UNBOUNDED.into());
         }
         let chart = self.chart;
-        let inside = heading.targets.iter().find(|&&target| chart.region_contains(id, target)).map(|&target| match chart.vertices[target].kind {
-            VertexKind::EntryPoint(state) => state,
-            _ => target,
-        });
-        let child = inside.and_then(|target| chart.ancestry(target).find(|&vertex| chart.vertices[vertex].region == id));
+        let inside =
+            heading.targets.iter().find(|&&target| chart.region_contains(id, target)).map(|&target| {
+                match chart.vertices[target].kind {
+                    VertexKind::EntryPoint(state) => state,
+                    _ => target,
+                }
+            });
+        let child =
+            inside.and_then(|target| chart.ancestry(target).find(|&vertex| chart.vertices[vertex].region == id));
         let escape = match child {
             None => self.take_initial(id),
             Some(state) if chart.vertices[state].kind.is_state() => self.enter_state(state, heading),
@@ -179,7 +191,8 @@ impl<S: Store> Reactor<'_, S> {
         vertex.entry.iter().try_for_each(|&action| self.run(action))?;
 
         let Heading { targets, onward } = heading;
-        let point = targets.iter().copied().find(|&target| chart.vertices[target].kind == VertexKind::EntryPoint(state));
+        let point =
+            targets.iter().copied().find(|&target| chart.vertices[target].kind == VertexKind::EntryPoint(state));
         let ways = match point {
             Some(point) if onward.is_empty() => &chart.vertices[point].outgoing,
             Some(_) => &onward[..1],

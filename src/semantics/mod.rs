@@ -14,6 +14,8 @@ mod start;
 mod state;
 mod step;
 mod store;
+#[cfg(test)]
+mod tests;
 mod trace;
 
 pub use assumption::Rtc;

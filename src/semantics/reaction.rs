@@ -70,11 +70,15 @@ pub(crate) struct Record {
 
 impl Record {
     pub fn fired(&self) -> impl Iterator<Item = TransitionId> {
-        self.happenings.iter().filter_map(|happening| if let Happening::Fired(id) = happening { Some(*id) } else { None })
+        self.happenings
+            .iter()
+            .filter_map(|happening| if let Happening::Fired(id) = happening { Some(*id) } else { None })
     }
 
     pub fn entered(&self) -> impl Iterator<Item = VertexId> {
-        self.happenings.iter().filter_map(|happening| if let Happening::Entered(id) = happening { Some(*id) } else { None })
+        self.happenings
+            .iter()
+            .filter_map(|happening| if let Happening::Entered(id) = happening { Some(*id) } else { None })
     }
 
     /// If not, the event was discarded or deferred.
@@ -120,11 +124,23 @@ pub(super) struct Reactor<'a, S> {
 impl<'a, S: Store> Reactor<'a, S> {
     pub fn new(system: &'a System, object: ObjectId, store: S) -> Self {
         let object = &system.objects[object];
-        Self { system, object, chart: &object.chart, store, record: Record::default(), remembered: Vec::new(), nesting: 0 }
+        Self {
+            system,
+            object,
+            chart: &object.chart,
+            store,
+            record: Record::default(),
+            remembered: Vec::new(),
+            nesting: 0,
+        }
     }
 
     pub fn branch_on_trail(&mut self, count: usize) -> Result<usize, Halt> {
-        if self.store.trail().depth() > MAX_CHOICES { Err(UNBOUNDED.into()) } else { Ok(self.store.trail().choose(count)) }
+        if self.store.trail().depth() > MAX_CHOICES {
+            Err(UNBOUNDED.into())
+        } else {
+            Ok(self.store.trail().choose(count))
+        }
     }
 
     pub fn choose(&mut self, count: usize) -> Result<usize, Halt> {
@@ -142,14 +158,21 @@ impl<'a, S: Store> Reactor<'a, S> {
         if let Some(code) = self.store.known(slot) {
             return self.chart.state_with_code(region, code);
         }
-        self.chart.regions[region].states.iter().copied().find(|&state| self.store.has(slot, self.chart.vertices[state].code))
+        self.chart.regions[region]
+            .states
+            .iter()
+            .copied()
+            .find(|&state| self.store.has(slot, self.chart.vertices[state].code))
     }
 
     /// Whether every region of an active state is in a final state.
     pub fn is_complete(&mut self, state: VertexId) -> bool {
         let chart = self.chart;
         chart.vertices[state].regions.iter().all(|&region| {
-            chart.regions[region].states.iter().any(|&inner| chart.vertices[inner].kind == VertexKind::Final && self.is_active(inner))
+            chart.regions[region]
+                .states
+                .iter()
+                .any(|&inner| chart.vertices[inner].kind == VertexKind::Final && self.is_active(inner))
         })
     }
 
@@ -162,7 +185,8 @@ impl<'a, S: Store> Reactor<'a, S> {
             match statement {
                 Statement::Send { kind, arguments, receivers } => {
                     let parameters = &self.system.signals.kinds[*kind].parameters;
-                    let values = arguments.iter().zip(parameters).map(|(value, p)| self.store.argument(value, p.low, p.high));
+                    let values =
+                        arguments.iter().zip(parameters).map(|(value, p)| self.store.argument(value, p.low, p.high));
                     let signal = self.system.signals.with_arguments(*kind, &values.collect::<Result<Vec<_>, _>>()?);
                     self.record.sends.extend(receivers.iter().map(|&receiver| Send { signal, receiver }));
                 }
@@ -178,14 +202,24 @@ impl<'a, S: Store> Reactor<'a, S> {
 }
 
 /// Every reaction of `object`, whose committed local state is `local`. Only a time-out can have none.
-pub(crate) fn reactions(system: &System, object: ObjectId, local: &Local, cause: Cause, committed: &dyn Committed) -> Vec<Reaction> {
+pub(crate) fn reactions(
+    system: &System,
+    object: ObjectId,
+    local: &Local,
+    cause: Cause,
+    committed: &dyn Committed,
+) -> Vec<Reaction> {
     let (mut found, mut trail) = (Vec::new(), Trail::default());
     for _ in 0..MAX_ALTERNATIVES {
         let mut next = local.clone();
         if let Cause::Recalled(_) = cause {
             next.recalled.remove(0);
         }
-        let mut reactor = Reactor::new(system, object, Concrete { system, object, committed, signal: cause.signal(), next, trail: &mut trail });
+        let mut reactor = Reactor::new(
+            system,
+            object,
+            Concrete { system, object, committed, signal: cause.signal(), next, trail: &mut trail },
+        );
         match reactor.react(cause) {
             Ok(()) => found.push(Reaction { cause, record: reactor.record, next: Ok(Arc::new(reactor.store.next)) }),
             Err(Halt::Fault(fault)) => found.push(Reaction { cause, record: reactor.record, next: Err(fault) }),

@@ -44,7 +44,8 @@ impl<S: Store> Reactor<'_, S> {
         let mut enabled = self.enabled(named.iter().chain(unnamed).copied().sorted().dedup())?;
 
         let defers = |&state: &VertexId| chart.vertices[state].deferred.iter().any(|kind| lineage.contains(kind));
-        let deferring = chart.deferring.iter().copied().filter(defers).filter(|&state| self.is_active(state)).collect_vec();
+        let deferring =
+            chart.deferring.iter().copied().filter(defers).filter(|&state| self.is_active(state)).collect_vec();
         enabled.retain(|chain| !deferring.iter().any(|&state| chart.strictly_contains(source(chain[0]), state)));
         if enabled.is_empty() && !deferring.is_empty() {
             self.record.happenings.push(Happening::Deferred);
@@ -56,7 +57,10 @@ impl<S: Store> Reactor<'_, S> {
     fn enabled(&mut self, triggered: impl IntoIterator<Item = TransitionId>) -> Result<Vec<Chain>, Halt> {
         let mut chains = Vec::new();
         for id in triggered {
-            if self.is_active(self.chart.transitions[id].source) && self.partners_are_ready(id)? && self.guard_holds(id)? {
+            if self.is_active(self.chart.transitions[id].source)
+                && self.partners_are_ready(id)?
+                && self.guard_holds(id)?
+            {
                 self.extend(&mut vec![id], &mut chains)?;
             }
         }
@@ -69,7 +73,10 @@ impl<S: Store> Reactor<'_, S> {
         for &other in target.incoming.iter().filter(|&&other| target.joins && other != id) {
             let partner = &self.chart.transitions[other];
             let waits_for_completion = partner.triggers.contains(&Trigger::Completion);
-            if !self.is_active(partner.source) || (waits_for_completion && !self.is_complete(partner.source)) || !self.guard_holds(other)? {
+            if !self.is_active(partner.source)
+                || (waits_for_completion && !self.is_complete(partner.source))
+                || !self.guard_holds(other)?
+            {
                 return Ok(false);
             }
         }
@@ -143,10 +150,14 @@ impl<S: Store> Reactor<'_, S> {
     fn fire_conflict_free(&mut self, enabled: Vec<Chain>) -> Result<(), Halt> {
         let chart = self.chart;
         let source = |chain: &Chain| chart.transitions[chain[0]].source;
-        let is_overridden = |outer: &Chain| enabled.iter().any(|inner| chart.strictly_contains(source(outer), source(inner)));
+        let is_overridden =
+            |outer: &Chain| enabled.iter().any(|inner| chart.strictly_contains(source(outer), source(inner)));
         let candidates = enabled.iter().filter(|chain| !is_overridden(chain)).collect_vec();
         let would_exit = |chain: &Chain, other: &Chain| {
-            let scopes = chain.iter().map(|&id| chart.transitions[id].scope).chain([chart.transitions[chain[chain.len() - 1]].reach]);
+            let scopes = chain
+                .iter()
+                .map(|&id| chart.transitions[id].scope)
+                .chain([chart.transitions[chain[chain.len() - 1]].reach]);
             let mut exited = chart.outermost(scopes).into_iter().chain(joined_scopes(chart, chain[0]));
             exited.any(|region| chart.region_contains(region, source(other)))
         };

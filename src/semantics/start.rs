@@ -18,13 +18,18 @@ pub(crate) struct Start {
 
 impl Start {
     pub fn messages(&self) -> impl Iterator<Item = Message> {
-        self.reactions.iter_enumerated().flat_map(|(id, reaction)| reaction.record.sends.iter().map(move |send| send.by(id)))
+        self.reactions
+            .iter_enumerated()
+            .flat_map(|(id, reaction)| reaction.record.sends.iter().map(move |send| send.by(id)))
     }
 }
 
 pub(crate) fn starts(system: &System) -> impl Iterator<Item = Start> {
     let before = |object: ObjectId, slot: Slot| system.objects[object].initial_slots[slot];
-    let each = system.objects.indices().map(|id| reactions(system, id, &Local::before_start(system, id), Cause::Start, &before));
+    let each = system
+        .objects
+        .indices()
+        .map(|id| reactions(system, id, &Local::before_start(system, id), Cause::Start, &before));
     each.multi_cartesian_product().map(|reactions| {
         let reactions = IndexVec::from_vec(reactions);
         Start { result: initial_state(system, &reactions), reactions }
@@ -32,7 +37,9 @@ pub(crate) fn starts(system: &System) -> impl Iterator<Item = Start> {
 }
 
 fn initial_state(system: &System, reactions: &IndexVec<ObjectId, Reaction>) -> Result<State, Failure> {
-    let locals = reactions.iter_enumerated().map(|(id, reaction)| reaction.next.as_ref().map(Arc::clone).map_err(|fault| fault.of(id)));
+    let locals = reactions
+        .iter_enumerated()
+        .map(|(id, reaction)| reaction.next.as_ref().map(Arc::clone).map_err(|fault| fault.of(id)));
     let mut state = State { objects: locals.map_ok(ObjectState::at_rest).try_collect()? };
     for &send in reactions.iter().flat_map(|reaction| &reaction.record.sends) {
         deliver(&mut state, send)?;

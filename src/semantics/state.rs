@@ -50,14 +50,21 @@ impl Local {
     }
 
     pub fn pending(&self, chart: &Chart) -> impl Iterator<Item = VertexId> {
-        chart.completing.iter().copied().filter(|&state| chart.vertices[state].pending.is_some_and(|slot| self.slots[slot] != 0))
+        chart
+            .completing
+            .iter()
+            .copied()
+            .filter(|&state| chart.vertices[state].pending.is_some_and(|slot| self.slots[slot] != 0))
     }
 
     /// Whether it has terminated, or every top region is in a final state.
     pub fn has_finished(&self, chart: &Chart) -> bool {
         chart.top_regions.iter().all(|&region| {
             let code = self.slots[chart.regions[region].slot];
-            code == INACTIVE || chart.state_with_code(region, code).is_some_and(|state| chart.vertices[state].kind == VertexKind::Final)
+            code == INACTIVE
+                || chart
+                    .state_with_code(region, code)
+                    .is_some_and(|state| chart.vertices[state].kind == VertexKind::Final)
         })
     }
 }

@@ -32,6 +32,17 @@ pub(crate) struct Successors {
 }
 
 impl Step {
+    pub fn input(state: &State, object: ObjectId, event: Event) -> Self {
+        let mut next = state.clone();
+        Self { object, act: Act::Input(event), result: append(&mut next, object, event).map(|()| next) }
+    }
+
+    /// Whether it is an input or a time-out, which is what global RTC makes wait.
+    pub fn is_stimulus(&self) -> bool {
+        matches!(self.act, Act::Input(_))
+            || self.reaction().is_some_and(|reaction| matches!(reaction.cause, Cause::Timeout(_)))
+    }
+
     pub fn reaction(&self) -> Option<&Reaction> {
         match &self.act {
             Act::Accept(reaction) | Act::Atomic(reaction, _) => Some(reaction),
@@ -45,7 +56,9 @@ impl Step {
             _ if self.result.is_err() => Vec::new(),
             Act::Send(send) => vec![send.by(self.object)],
             Act::Atomic(reaction, _) => reaction.record.sends.iter().map(|send| send.by(self.object)).collect(),
-            &Act::Input(Event::Signal(signal)) => vec![Message { sender: Party::Environment, signal, receiver: Party::Object(self.object) }],
+            &Act::Input(Event::Signal(signal)) => {
+                vec![Message { sender: Party::Environment, signal, receiver: Party::Object(self.object) }]
+            }
             Act::Input(Event::Change(_)) | Act::Accept(_) | Act::Commit(_) | Act::Notify(_) => Vec::new(),
         }
     }
@@ -81,7 +94,8 @@ struct Stepping<'a> {
 
 impl Stepping<'_> {
     fn have_room(&mut self, objects: impl IntoIterator<Item = ObjectId>) -> bool {
-        let all_have = objects.into_iter().all(|object| self.assumption.has_room(self.state.objects[object].pool.len()));
+        let all_have =
+            objects.into_iter().all(|object| self.assumption.has_room(self.state.objects[object].pool.len()));
         self.found.is_bounded |= !all_have;
         all_have
     }
@@ -117,7 +131,9 @@ impl Stepping<'_> {
             self.add(id, Act::Atomic(reaction.clone(), order.clone()), |state| {
                 state.clone_from(&after);
                 reaction.record.sends.iter().try_for_each(|&send| deliver(state, send))?;
-                order.iter().try_for_each(|monitor| append(state, owner(monitor), Event::Change(system.monitors[*monitor].event)))
+                order.iter().try_for_each(|monitor| {
+                    append(state, owner(monitor), Event::Change(system.monitors[*monitor].event))
+                })
             });
         }
     }
@@ -158,7 +174,7 @@ impl Stepping<'_> {
 
     fn input(&mut self, id: ObjectId, event: Event) {
         if self.have_room([id]) {
-            self.add(id, Act::Input(event), |state| append(state, id, event));
+            self.found.steps.push(Step::input(self.state, id, event));
         }
     }
 }
@@ -171,7 +187,11 @@ fn accept(state: &mut State, id: ObjectId, reaction: &Reaction, at_once: bool) -
 /// Every order of `risen`, which is sorted, that differs for some one object.
 pub(super) fn orders(system: &System, risen: &[MonitorId]) -> Vec<Vec<MonitorId>> {
     let by_object = risen.chunk_by(|&a, &b| system.monitors[a].object == system.monitors[b].object);
-    by_object.map(|own| own.iter().copied().permutations(own.len())).multi_cartesian_product().map(|parts| parts.concat()).collect()
+    by_object
+        .map(|own| own.iter().copied().permutations(own.len()))
+        .multi_cartesian_product()
+        .map(|parts| parts.concat())
+        .collect()
 }
 
 /// The monitors whose conditions a commit by `id` turns from false to true.
@@ -186,7 +206,8 @@ fn rising(system: &System, id: ObjectId, before: &State, after: &State) -> Resul
 }
 
 pub(super) fn condition_holds(system: &System, monitor: MonitorId, state: &State) -> Result<bool, Failure> {
-    holds(&system.monitors[monitor].condition, state).map_err(|error| Failure::of_monitor(&system.monitors[monitor], error))
+    holds(&system.monitors[monitor].condition, state)
+        .map_err(|error| Failure::of_monitor(&system.monitors[monitor], error))
 }
 
 pub(super) fn deliver(state: &mut State, send: Send) -> Result<(), Failure> {

@@ -71,9 +71,10 @@ impl Concrete<'_> {
     fn value(&self, expr: &Expr) -> Result<i64, FaultKind> {
         let variable = |variable: &Expr| match variable {
             Expr::Attribute(object, slot) if *object == self.object => self.next.slots[*slot].into(),
-            Expr::Argument(name) => {
-                self.signal.and_then(|signal| self.system.signals.argument(signal, name)).map_or(0, |(_, value)| value.into())
-            }
+            Expr::Argument(name) => self
+                .signal
+                .and_then(|signal| self.system.signals.argument(signal, name))
+                .map_or(0, |(_, value)| value.into()),
             _ => committed_value(variable, self.committed),
         };
         Ok(evaluate(expr, &variable)?)

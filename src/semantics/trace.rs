@@ -59,13 +59,30 @@ impl Trace {
         std::iter::once(&self.start.result).chain(self.steps.iter().map(|step| &step.result)).flatten()
     }
 
+    /// Whether the run meets a target anywhere.
+    pub fn reaches(&self, system: &System, target: &Target) -> bool {
+        match target {
+            Target::State { .. } => {
+                self.states().any(|state| shows(system, Sought::Target(target), state, false, false))
+            }
+            Target::Forbidden(monitor) => {
+                let mut armed = monitor.starts_armed;
+                self.start
+                    .messages()
+                    .chain(self.steps.iter().flat_map(Step::messages))
+                    .any(|message| monitor.observe(&mut armed, message))
+            }
+        }
+    }
+
     /// Finds steps through the states of `path` that end in what is sought.
     ///
     /// A failing or forbidden step is not on the path: it leaves the last state or, for an empty path, is the start-up.
     pub fn replay(system: &System, assumption: Assumption, path: &[State], sought: Sought) -> Result<Self, Mismatch> {
         let monitor = if let Sought::Target(Target::Forbidden(monitor)) = sought { Some(monitor) } else { None };
         let observe = |mut armed: bool, messages: Vec<Message>| {
-            let violates = monitor.is_some_and(|monitor| messages.into_iter().any(|message| monitor.observe(&mut armed, message)));
+            let violates =
+                monitor.is_some_and(|monitor| messages.into_iter().any(|message| monitor.observe(&mut armed, message)));
             (armed, violates)
         };
         let is_sought = |result: &Result<State, Failure>, violates: bool| match (sought, result) {
@@ -76,11 +93,14 @@ impl Trace {
         // Steps between the same states can differ in their sends, so a run is kept for each state of the monitor.
         let mut attempts: Vec<Attempt> = Vec::new();
         for start in starts(system) {
-            let (armed, violates) = observe(monitor.is_some_and(|monitor| monitor.starts_armed), start.messages().collect());
+            let (armed, violates) =
+                observe(monitor.is_some_and(|monitor| monitor.starts_armed), start.messages().collect());
             if is_sought(&start.result, violates) {
                 return Ok(Self { start, steps: Vec::new() });
             }
-            if start.result.as_ref().is_ok_and(|state| Some(state) == path.first()) && attempts.iter().all(|attempt| attempt.1 != armed) {
+            if start.result.as_ref().is_ok_and(|state| Some(state) == path.first())
+                && attempts.iter().all(|attempt| attempt.1 != armed)
+            {
                 attempts.push((Self { start, steps: Vec::new() }, armed));
             }
         }
@@ -98,7 +118,11 @@ impl Trace {
                         trace.steps.push(step.clone());
                         return Ok(trace);
                     }
-                    let is_new = longer.iter().map(|attempt| attempt.1).chain(ways.iter().map(|way| way.1)).all(|known| known != armed);
+                    let is_new = longer
+                        .iter()
+                        .map(|attempt| attempt.1)
+                        .chain(ways.iter().map(|way| way.1))
+                        .all(|known| known != armed);
                     if is_new && step.result.as_ref().is_ok_and(|next| Some(next) == path.get(index + 1)) {
                         ways.push((step, armed));
                     }

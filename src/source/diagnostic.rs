@@ -46,6 +46,17 @@ impl Diagnostic {
         self
     }
 
+    /// Places a problem that has no place of its own.
+    pub(crate) fn or_at(mut self, span: &Span) -> Self {
+        self.0.span.get_or_insert_with(|| span.clone());
+        self
+    }
+
+    pub(crate) fn one_line(&self) -> String {
+        let parts = self.0.span.iter().map(Span::to_string).chain(self.0.element.clone()).chain([self.message()]);
+        itertools::join(parts, ": ") + &self.hint().map(|hint| format!("; {hint}")).unwrap_or_default()
+    }
+
     pub(crate) fn problem<P: Problem>(&self) -> Option<&P> {
         (&*self.0.problem as &dyn Error).downcast_ref()
     }

@@ -47,3 +47,18 @@ impl Files for InMemory {
         self.0.get(path).cloned().ok_or_else(|| io::ErrorKind::NotFound.into())
     }
 }
+
+/// Text as editors and shells save it, with plain line ends, and whether its encoding had to be guessed.
+pub(crate) fn decode_text(bytes: &[u8]) -> (String, bool) {
+    let (encoding, is_guess) = match bytes {
+        [1..=255, 0, ..] => (encoding_rs::UTF_16LE, false),
+        [0, 1..=255, ..] => (encoding_rs::UTF_16BE, false),
+        _ if encoding_rs::Encoding::for_bom(bytes).is_some() || str::from_utf8(bytes).is_ok() => {
+            (encoding_rs::UTF_8, false)
+        }
+        _ => (encoding_rs::WINDOWS_1252, true),
+    };
+    // A byte-order mark overrides `encoding` here.
+    let text = encoding.decode(bytes).0;
+    (text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n"), is_guess)
+}

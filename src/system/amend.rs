@@ -14,13 +14,20 @@ pub(crate) fn amend(model: &mut Model, project: &Project) -> Result<(), Diagnost
     give_lone_machines_classes(model);
     for Placed { value: name, span } in &project.signals {
         if model.signals.iter().all(|signal| signal.name != *name) {
-            model.signals.push(uml::Signal { name: name.clone(), parameters: vec![], generals: vec![], span: span.clone() });
+            model.signals.push(uml::Signal {
+                name: name.clone(),
+                parameters: vec![],
+                generals: vec![],
+                span: span.clone(),
+            });
         }
     }
     for (key, value) in &project.attributes {
         declare_attribute(model, key, value)?;
     }
-    for (table, part) in [(&project.guards, Part::Guard), (&project.actions, Part::Action), (&project.delays, Part::Delay)] {
+    for (table, part) in
+        [(&project.guards, Part::Guard), (&project.actions, Part::Action), (&project.delays, Part::Delay)]
+    {
         // Every key is matched against the export, so that one replacement cannot feed another.
         let sites: Vec<_> = table.iter().map(|(key, _)| sites(model, key, part)).try_collect()?;
         for (sites, (_, text)) in sites.into_iter().zip(table) {
@@ -33,7 +40,9 @@ pub(crate) fn amend(model: &mut Model, project: &Project) -> Result<(), Diagnost
 fn give_lone_machines_classes(model: &mut Model) {
     let owned = model.classes.iter().flat_map(|class| class.machines.iter().copied());
     let used: HashSet<_> = owned.chain(model.machines.iter().flat_map(submachines)).collect();
-    for (id, machine) in model.machines.iter_enumerated().filter(|(id, machine)| !used.contains(id) && !machine.is_imported) {
+    for (id, machine) in
+        model.machines.iter_enumerated().filter(|(id, machine)| !used.contains(id) && !machine.is_imported)
+    {
         model.classes.push(uml::Class {
             name: if machine.name.is_empty() { "StateMachine".into() } else { machine.name.clone() },
             is_abstract: false,
@@ -47,8 +56,11 @@ fn give_lone_machines_classes(model: &mut Model) {
 }
 
 fn declare_attribute(model: &mut Model, key: &Word, value: &Value) -> Result<(), Diagnostic> {
-    let bad = |expected: &str, found| LayoutError::BadValue { name: "[attributes]".into(), expected: expected.into(), found }.at(&key.span);
-    let (class, name) = key.value.rsplit_once('.').ok_or_else(|| bad("keys like \"Class.attribute\"", key.value.clone()))?;
+    let bad = |expected: &str, found| {
+        LayoutError::BadValue { name: "[attributes]".into(), expected: expected.into(), found }.at(&key.span)
+    };
+    let (class, name) =
+        key.value.rsplit_once('.').ok_or_else(|| bad("keys like \"Class.attribute\"", key.value.clone()))?;
     let class = class_named(model, &Placed { value: class.into(), span: key.span.clone() })?;
     let data_type = match value {
         Value::Boolean(_) => DataType::Boolean,
@@ -58,7 +70,13 @@ fn declare_attribute(model: &mut Model, key: &Word, value: &Value) -> Result<(),
     let default = Some(Text { body: value.to_string(), language: Language::Xuml, span: key.span.clone() });
     let attributes = &mut model.classes[class].attributes;
     attributes.retain(|attribute| attribute.name != name);
-    attributes.push(uml::Attribute { name: name.into(), data_type, default, is_derived: false, span: key.span.clone() });
+    attributes.push(uml::Attribute {
+        name: name.into(),
+        data_type,
+        default,
+        is_derived: false,
+        span: key.span.clone(),
+    });
     Ok(())
 }
 
@@ -93,20 +111,28 @@ fn sites(model: &Model, key: &Word, part: Part) -> Result<Vec<(uml::MachineId, S
     let squeezed = |text: &str| text.split_whitespace().collect::<String>();
     let wanted = squeezed(&key.value);
     let all = model.machines.indices().flat_map(|machine| candidates(model, machine, part)).collect_vec();
-    let named = all.iter().filter(|candidate| candidate.names.iter().any(|name| squeezed(name) == wanted)).collect_vec();
-    let worded = all.iter().filter(|candidate| candidate.text.is_some_and(|text| squeezed(&text.body) == wanted)).collect_vec();
+    let named =
+        all.iter().filter(|candidate| candidate.names.iter().any(|name| squeezed(name) == wanted)).collect_vec();
+    let worded =
+        all.iter().filter(|candidate| candidate.text.is_some_and(|text| squeezed(&text.body) == wanted)).collect_vec();
     if !worded.is_empty() {
         return Ok(worded.iter().map(|candidate| candidate.site).collect());
     }
     match named[..] {
         [only] => Ok(vec![only.site]),
         [] => {
-            let known = all.iter().flat_map(|candidate| candidate.text.map(|text| &text.body).into_iter().chain(&candidate.names));
+            let known = all
+                .iter()
+                .flat_map(|candidate| candidate.text.map(|text| &text.body).into_iter().chain(&candidate.names));
             Err(Unknown::new("element or text", &key.value, known).at(&key.span))
         }
         _ => {
-            let hint = format!("name one of {}", named.iter().map(|candidate| format!("\"{}\"", candidate.names[0])).join(", "));
-            Err(LayoutError::Ambiguous { name: key.value.clone(), count: named.len(), what: "elements", hint }.at(&key.span))
+            let hint = format!(
+                "name one of {}",
+                named.iter().map(|candidate| format!("\"{}\"", candidate.names[0])).join(", ")
+            );
+            Err(LayoutError::Ambiguous { name: key.value.clone(), count: named.len(), what: "elements", hint }
+                .at(&key.span))
         }
     }
 }
@@ -115,7 +141,8 @@ fn candidates(model: &Model, id: uml::MachineId, part: Part) -> Vec<Candidate<'_
     let machine = &model.machines[id];
     let owners = model.classes.iter().filter(|class| class.machines.contains(&id)).map(|class| &class.name);
     let prefixes = owners.chain([&machine.name]).collect_vec();
-    let qualified = |name: &str| prefixes.iter().map(|prefix| format!("{prefix}.{name}")).chain([name.into()]).collect_vec();
+    let qualified =
+        |name: &str| prefixes.iter().map(|prefix| format!("{prefix}.{name}")).chain([name.into()]).collect_vec();
     let mut found = Vec::new();
     let mut offer = |site, names, text| found.push(Candidate { site: (id, site), names, text });
     for (index, transition) in machine.transitions.iter().enumerate() {
@@ -128,7 +155,9 @@ fn candidates(model: &Model, id: uml::MachineId, part: Part) -> Vec<Candidate<'_
             Part::Delay => offer(Site::Triggers(index), names, None),
         }
         for (position, trigger) in transition.triggers.iter().enumerate() {
-            if let (Part::Guard, Trigger::Change(text)) | (Part::Delay, Trigger::After(text) | Trigger::At(text)) = (part, trigger) {
+            if let (Part::Guard, Trigger::Change(text)) | (Part::Delay, Trigger::After(text) | Trigger::At(text)) =
+                (part, trigger)
+            {
                 offer(Site::Trigger(index, position), Vec::new(), Some(text));
             }
         }

@@ -35,7 +35,8 @@ pub(crate) fn build(model: &Model, project: &Project, extras: &Extras) -> Result
     let compiler = Compiler::new(&classes, &layout, &signals);
 
     let mut monitors = IndexVec::new();
-    let mut objects: IndexVec<_, _> = layout.objects.indices().map(|id| object(&compiler, id, &mut monitors)).try_collect()?;
+    let mut objects: IndexVec<_, _> =
+        layout.objects.indices().map(|id| object(&compiler, id, &mut monitors)).try_collect()?;
     for (id, monitor) in monitors.iter_enumerated() {
         monitor.condition.objects_read().into_iter().for_each(|object| objects[object].watchers.push(id));
     }
@@ -62,7 +63,11 @@ pub(crate) fn build(model: &Model, project: &Project, extras: &Extras) -> Result
     })
 }
 
-fn object(compiler: &Compiler, id: ObjectId, monitors: &mut IndexVec<MonitorId, Monitor>) -> Result<Object, Diagnostic> {
+fn object(
+    compiler: &Compiler,
+    id: ObjectId,
+    monitors: &mut IndexVec<MonitorId, Monitor>,
+) -> Result<Object, Diagnostic> {
     let placement = &compiler.layout.objects[id];
     let behaviour = behaviour(compiler, id)?;
     let roles = placement.class.roles().map(|role| &compiler.classes.model.roles[role].name);
@@ -74,7 +79,9 @@ fn object(compiler: &Compiler, id: ObjectId, monitors: &mut IndexVec<MonitorId, 
         links: roles.map(|role| (role.clone(), placement.linked(role))).collect(),
         guards: behaviour.guards,
         actions: behaviour.actions,
-        monitors: conditions.map(|(event, condition)| Some(monitors.push(Monitor { object: id, event, condition: condition? }))).collect(),
+        monitors: conditions
+            .map(|(event, condition)| Some(monitors.push(Monitor { object: id, event, condition: condition? })))
+            .collect(),
         watchers: Vec::new(),
         inputs: Vec::new(),
     })

@@ -51,7 +51,10 @@ pub(crate) enum SlotKind {
     /// The code of the region's active state.
     Region(RegionId),
     /// What the history of `owner` remembers of `of`, which is `owner` itself or a region below it.
-    Memory { owner: RegionId, of: RegionId },
+    Memory {
+        owner: RegionId,
+        of: RegionId,
+    },
     Pending(VertexId),
     /// An index into `Chart::attributes`.
     Attribute(usize),
@@ -193,6 +196,18 @@ pub(crate) enum ActionSite {
     Effect(TransitionId),
 }
 
+impl ActionSite {
+    /// The state, and UML's word for when the action runs.
+    pub fn of_state(self) -> Option<(VertexId, &'static str)> {
+        match self {
+            Self::Entry(state) => Some((state, "entry")),
+            Self::Do(state) => Some((state, "do")),
+            Self::Exit(state) => Some((state, "exit")),
+            Self::Effect(_) => None,
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Condition {
     /// On one line, for display.
@@ -265,7 +280,9 @@ impl Chart {
     /// The lowest and the highest value of a slot.
     pub fn bounds(&self, slot: Slot) -> (i32, i32) {
         match self.slots[slot] {
-            SlotKind::Region(region) | SlotKind::Memory { of: region, .. } => (0, self.regions[region].states.len() as i32),
+            SlotKind::Region(region) | SlotKind::Memory { of: region, .. } => {
+                (0, self.regions[region].states.len() as i32)
+            }
             SlotKind::Pending(_) => (0, 1),
             SlotKind::Attribute(index) => (self.attributes[index].low, self.attributes[index].high),
         }

@@ -54,7 +54,12 @@ impl<'a> Classes<'a> {
     }
 
     pub fn note(&self, impact: Impact, element: impl Into<String>, message: impl Into<String>, span: &Span) {
-        self.notes.borrow_mut().push(Note { impact, element: element.into(), message: message.into(), span: span.clone() });
+        self.notes.borrow_mut().push(Note {
+            impact,
+            element: element.into(),
+            message: message.into(),
+            span: span.clone(),
+        });
     }
 
     pub fn get(&self, id: ClassId) -> Result<Rc<Class>, Diagnostic> {
@@ -76,14 +81,27 @@ impl<'a> Classes<'a> {
         Ok(class)
     }
 
-    fn attribute(&self, declared: &'a uml::Attribute, chart: &mut Chart, defaults: &mut IndexVec<Slot, i32>) -> Result<Member, Diagnostic> {
+    fn attribute(
+        &self,
+        declared: &'a uml::Attribute,
+        chart: &mut Chart,
+        defaults: &mut IndexVec<Slot, i32>,
+    ) -> Result<Member, Diagnostic> {
         let element = format!("attribute `{}` of `{}`", declared.name, chart.name);
         let left_out = |reason: String| {
-            self.note(Impact::None, &element, format!("{reason}, so it is left out and no guard or action can use it"), &declared.span);
+            self.note(
+                Impact::None,
+                &element,
+                format!("{reason}, so it is left out and no guard or action can use it"),
+                &declared.span,
+            );
             Ok(Member::NotModelled(reason))
         };
         if declared.is_derived {
-            return declared.default.as_ref().map_or_else(|| left_out("it is derived and has no definition".into()), |text| Ok(Member::Derived(text.clone())));
+            return declared.default.as_ref().map_or_else(
+                || left_out("it is derived and has no definition".into()),
+                |text| Ok(Member::Derived(text.clone())),
+            );
         }
         let owners = chart.lineage.iter().map(|&owner| &self.model.classes[owner].name);
         let range = Ranges(&self.project.ranges).find(owners, &declared.name);
@@ -140,7 +158,9 @@ impl<'a> Classes<'a> {
 fn inferred_type(attribute: &uml::Attribute) -> DataType {
     match (&attribute.data_type, attribute.default.as_ref().map(|text| text.body.trim())) {
         (DataType::Unsupported(name), Some("true" | "false")) if name.is_empty() => DataType::Boolean,
-        (DataType::Unsupported(name), Some(text)) if name.is_empty() && text.parse::<i32>().is_ok() => DataType::Integer,
+        (DataType::Unsupported(name), Some(text)) if name.is_empty() && text.parse::<i32>().is_ok() => {
+            DataType::Integer
+        }
         (declared, _) => declared.clone(),
     }
 }
@@ -151,7 +171,9 @@ pub(super) fn domain(model: &Model, data_type: &DataType, range: Option<[i32; 2]
     match *data_type {
         DataType::Boolean => Some((Type::Boolean, 0, 1)),
         DataType::Integer => Some((Type::Integer, low, high)),
-        DataType::Enumeration(id) => Some((Type::Enumeration(id), 0, model.enumerations[id].literals.len().checked_sub(1)? as i32)),
+        DataType::Enumeration(id) => {
+            Some((Type::Enumeration(id), 0, model.enumerations[id].literals.len().checked_sub(1)? as i32))
+        }
         DataType::Unsupported(_) => None,
     }
 }
@@ -172,7 +194,9 @@ impl Ranges<'_> {
         }
         let mut known = Vec::new();
         let mut offer = |owner: &str, attributes: &[uml::Attribute]| {
-            let integers = attributes.iter().filter(|attribute| inferred_type(attribute) == DataType::Integer && !attribute.is_derived);
+            let integers = attributes
+                .iter()
+                .filter(|attribute| inferred_type(attribute) == DataType::Integer && !attribute.is_derived);
             known.extend(integers.map(|attribute| format!("{owner}.{}", attribute.name)));
         };
         for (id, class) in model.classes.iter_enumerated() {

@@ -63,7 +63,9 @@ pub(crate) fn apply(operator: Operator, left: i64, right: i64) -> Result<i64, Ar
         Operator::Subtract => left.checked_sub(right),
         Operator::Multiply => left.checked_mul(right),
         Operator::Divide => left.checked_div(right),
-        Operator::Modulo => left.checked_rem(right).map(|rest| if rest != 0 && (rest < 0) != (right < 0) { rest + right } else { rest }),
+        Operator::Modulo => {
+            left.checked_rem(right).map(|rest| if rest != 0 && (rest < 0) != (right < 0) { rest + right } else { rest })
+        }
     };
     value.ok_or(ArithmeticError::Overflow)
 }
@@ -148,12 +150,16 @@ impl Expr {
     pub fn substitute(&self, replace: &mut impl FnMut(&Self) -> Option<Self>) -> Self {
         match self {
             Self::Constant(..) => self.clone(),
-            Self::Attribute(..) | Self::InState(..) | Self::Argument(_) => replace(self).unwrap_or_else(|| self.clone()),
+            Self::Attribute(..) | Self::InState(..) | Self::Argument(_) => {
+                replace(self).unwrap_or_else(|| self.clone())
+            }
             Self::Not(operand) => operand.substitute(replace).negated(),
             Self::Connected(connective, operands) => {
                 Self::connected(*connective, operands.iter().map(|operand| operand.substitute(replace)))
             }
-            Self::Binary(operator, left, right) => Self::binary(*operator, left.substitute(replace), right.substitute(replace)),
+            Self::Binary(operator, left, right) => {
+                Self::binary(*operator, left.substitute(replace), right.substitute(replace))
+            }
             Self::Conditional(parts) => {
                 let [condition, then, otherwise] = parts.each_ref().map(|part| part.substitute(replace));
                 Self::conditional(condition, then, otherwise)
@@ -198,9 +204,20 @@ pub(crate) enum Guard {
 #[derive(Debug, Clone)]
 pub(crate) enum Statement {
     /// There is an argument for each parameter that is modelled.
-    Send { kind: SignalKindId, arguments: Vec<Expr>, receivers: Vec<Party> },
-    Assign { slot: Slot, value: Expr },
-    If { condition: Expr, then: Vec<Statement>, otherwise: Vec<Statement> },
+    Send {
+        kind: SignalKindId,
+        arguments: Vec<Expr>,
+        receivers: Vec<Party>,
+    },
+    Assign {
+        slot: Slot,
+        value: Expr,
+    },
+    If {
+        condition: Expr,
+        then: Vec<Statement>,
+        otherwise: Vec<Statement>,
+    },
 }
 
 impl Statement {

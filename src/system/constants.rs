@@ -28,10 +28,19 @@ pub(crate) struct Constants(pub(super) IndexMap<String, Constant>);
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Distribution {
     Fixed(BigRational),
-    Uniform { low: f64, high: f64 },
+    Uniform {
+        low: f64,
+        high: f64,
+    },
     /// With one phase, the exponential distribution.
-    Erlang { phases: u32, mean: f64 },
-    Weibull { shape: f64, scale: f64 },
+    Erlang {
+        phases: u32,
+        mean: f64,
+    },
+    Weibull {
+        shape: f64,
+        scale: f64,
+    },
 }
 
 pub(super) fn syntax_error(text: &Text, error: SyntaxError) -> Diagnostic {
@@ -47,17 +56,22 @@ impl Constants {
         }
         let mut constants = Self::default();
         for (name, value) in declared {
-            let Placed { value, span } = settings.iter().rfind(|(set, _)| set.value == name.value).map_or(value, |(_, value)| value);
+            let Placed { value, span } =
+                settings.iter().rfind(|(set, _)| set.value == name.value).map_or(value, |(_, value)| value);
             let number = |value: &Value| {
                 let text = Text { body: value.to_string(), language: Language::Xuml, span: span.clone() };
                 constants.quantity(&text).map_err(|error| error.in_element(format!("constant `{}`", name.value)))
             };
             let constant = match value {
                 Value::Boolean(value) => Constant::Boolean(*value),
-                Value::List(ends) if ends.len() == 2 => Constant::Imprecise((number(&ends[0])? + number(&ends[1])?) / BigRational::from_integer(2.into())),
+                Value::List(ends) if ends.len() == 2 => {
+                    Constant::Imprecise((number(&ends[0])? + number(&ends[1])?) / BigRational::from_integer(2.into()))
+                }
                 Value::List(_) => {
                     let expected = "one value, or an interval [low, high]".into();
-                    return Err(LayoutError::BadValue { name: name.value.clone(), expected, found: value.to_string() }.at(span));
+                    return Err(
+                        LayoutError::BadValue { name: name.value.clone(), expected, found: value.to_string() }.at(span)
+                    );
                 }
                 _ => Constant::Number(number(value)?),
             };
@@ -86,20 +100,27 @@ impl Constants {
                     return Err(Unknown::new("constant", &name.text, self.0.keys()).at(&span));
                 }
             },
-            Quantity::Binary(operator, left, right) => match (operator, self.evaluate(left, text)?, self.evaluate(right, text)?) {
-                (Operator::Add, left, right) => left + right,
-                (Operator::Subtract, left, right) => left - right,
-                (Operator::Multiply, left, right) => left * right,
-                (_, _, right) if right.is_zero() => return Err(bad(text, "this divides by zero")),
-                (_, left, right) => left / right,
-            },
+            Quantity::Binary(operator, left, right) => {
+                match (operator, self.evaluate(left, text)?, self.evaluate(right, text)?) {
+                    (Operator::Add, left, right) => left + right,
+                    (Operator::Subtract, left, right) => left - right,
+                    (Operator::Multiply, left, right) => left * right,
+                    (_, _, right) if right.is_zero() => return Err(bad(text, "this divides by zero")),
+                    (_, left, right) => left / right,
+                }
+            }
         };
-        if value.numer().bits().max(value.denom().bits()) > MAX_BITS { Err(bad(text, "this number is too large")) } else { Ok(value) }
+        if value.numer().bits().max(value.denom().bits()) > MAX_BITS {
+            Err(bad(text, "this number is too large"))
+        } else {
+            Ok(value)
+        }
     }
 
     pub fn delay(&self, text: &Text) -> Result<Distribution, Diagnostic> {
         let delay = language::parse_delay(&text.body).map_err(|error| syntax_error(text, error))?;
-        let exact = delay.parameters.iter().map(|quantity| self.evaluate(quantity, text)).collect::<Result<Vec<_>, _>>()?;
+        let exact =
+            delay.parameters.iter().map(|quantity| self.evaluate(quantity, text)).collect::<Result<Vec<_>, _>>()?;
         let require = |holds: bool, message| if holds { Ok(()) } else { Err(bad(text, message)) };
         require(!exact.iter().any(Signed::is_negative), "this delay is negative")?;
         let [first, last] = [&exact[0], &exact[exact.len() - 1]].map(|value| value.to_f64().unwrap_or(f64::INFINITY));

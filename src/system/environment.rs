@@ -23,7 +23,8 @@ pub(super) fn add_inputs(
     };
     for (object, kinds) in objects.iter_mut().zip(kinds) {
         let signals = kinds.into_iter().flat_map(|kind| compiler.signals.of_kind(kind)).map(Event::Signal);
-        let opaque_changes = object.monitors.iter_enumerated().filter(|(_, monitor)| monitor.is_none()).map(|(id, _)| Event::Change(id));
+        let opaque_changes =
+            object.monitors.iter_enumerated().filter(|(_, monitor)| monitor.is_none()).map(|(id, _)| Event::Change(id));
         object.inputs = signals.chain(opaque_changes).collect();
     }
     Ok(())
@@ -37,7 +38,9 @@ fn as_listed(compiler: &Compiler, table: &Table<Vec<Word>>) -> Result<Vec<BTreeS
         let receivers = match layout.named(&key.value) {
             Some(object) => vec![object],
             None if classes().contains(key.value.as_str()) => layout.extent(class_named(model, key)?),
-            None => return Err(Unknown::new("object or class", &key.value, layout.names().chain(classes())).at(&key.span)),
+            None => {
+                return Err(Unknown::new("object or class", &key.value, layout.names().chain(classes())).at(&key.span));
+            }
         };
         for name in names {
             let kind = compiler.signals.named(&name.value, || name.span.clone())?;
@@ -59,7 +62,8 @@ fn unsent_triggers(compiler: &Compiler, objects: &IndexVec<ObjectId, Object>) ->
     let unsent = compiler.signals.kinds.iter_enumerated().filter(|(id, _)| !sent.contains(id)).collect_vec();
     let of_object = |object: &Object| {
         let triggers = |lineage: &[SignalKindId]| {
-            !object.chart.on_any_signal.is_empty() || lineage.iter().any(|kind| object.chart.by_signal.contains_key(kind))
+            !object.chart.on_any_signal.is_empty()
+                || lineage.iter().any(|kind| object.chart.by_signal.contains_key(kind))
         };
         unsent.iter().filter(|(_, kind)| triggers(&kind.lineage)).map(|&(id, _)| id).collect()
     };

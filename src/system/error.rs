@@ -71,7 +71,9 @@ impl Unknown {
 
 impl Problem for Unknown {
     fn hint(&self) -> Option<String> {
-        Some(self.suggestion.clone().unwrap_or_else(|| "there is none here; `xumlc inspect` shows what was read".into()))
+        Some(
+            self.suggestion.clone().unwrap_or_else(|| "there is none here; `xumlc inspect` shows what was read".into()),
+        )
     }
 }
 
@@ -119,7 +121,9 @@ pub(crate) enum LayoutError {
 impl Problem for LayoutError {
     fn hint(&self) -> Option<String> {
         Some(match self {
-            Self::NothingToCheck(_) => "export the model with its state machines, and give their classes objects".into(),
+            Self::NothingToCheck(_) => {
+                "export the model with its state machines, and give their classes objects".into()
+            }
             Self::Abstract(_) => "use one of its concrete subclasses".into(),
             Self::ReservedName(_) => "`self` and `environment` have a meaning of their own".into(),
             Self::Ambiguous { hint, .. } => hint.clone(),
@@ -164,7 +168,9 @@ impl Problem for CodeError {
             Self::Mismatch { .. } => "values are Booleans, integers or enumeration literals, and do not convert",
             Self::NotOne { .. } => "use `forall` or `exists`, or correct the links under [objects]",
             Self::Ambiguous { .. } => "put the name of what encloses it in front, with a dot",
-            Self::NotModelled { .. } => "use a Boolean, an enumeration or an integer; an integer parameter needs [ranges]",
+            Self::NotModelled { .. } => {
+                "use a Boolean, an enumeration or an integer; an integer parameter needs [ranges]"
+            }
             Self::NotAssignable(_) => "an object assigns only its own stored attributes; send a signal to another",
             Self::Arity { .. } => "give one value for each parameter, in order",
             Self::NoContext => "name an object, as in `s1.in_state(stop)`, or give the property a `for`",

@@ -11,11 +11,14 @@ use crate::source::{Diagnostic, Problem, Span};
 use crate::uml::{self, ClassId, MachineId, Model, RoleId, VertexKind};
 
 pub(super) fn refuse_cycles(model: &Model) -> Result<(), Diagnostic> {
-    let classes = model.classes.iter().map(|class| (&class.name, &class.span, class.superclasses.iter().map(|id| id.index())));
+    let classes =
+        model.classes.iter().map(|class| (&class.name, &class.span, class.superclasses.iter().map(|id| id.index())));
     refuse_cycle("generalisations", classes)?;
-    let signals = model.signals.iter().map(|signal| (&signal.name, &signal.span, signal.generals.iter().map(|id| id.index())));
+    let signals =
+        model.signals.iter().map(|signal| (&signal.name, &signal.span, signal.generals.iter().map(|id| id.index())));
     refuse_cycle("signal generalisations", signals)?;
-    let machines = model.machines.iter().map(|machine| (&machine.name, &machine.span, submachines(machine).map(|id| id.index())));
+    let machines =
+        model.machines.iter().map(|machine| (&machine.name, &machine.span, submachines(machine).map(|id| id.index())));
     refuse_cycle("submachines", machines)
 }
 
@@ -47,7 +50,10 @@ pub(super) fn submachines(machine: &uml::Machine) -> impl Iterator<Item = Machin
 }
 
 /// `start` and all above it, each once: depth first, in declared order, the general before the special.
-pub(super) fn generals_first<'a, T: Copy + Eq + std::hash::Hash + 'a>(start: T, generals: impl Fn(T) -> &'a [T]) -> Vec<T> {
+pub(super) fn generals_first<'a, T: Copy + Eq + std::hash::Hash + 'a>(
+    start: T,
+    generals: impl Fn(T) -> &'a [T],
+) -> Vec<T> {
     let (mut order, mut seen) = (Vec::new(), HashSet::<_>::from([start]));
     let mut stack = vec![(start, generals(start).iter())];
     while let Some((node, remaining)) = stack.last_mut() {
@@ -80,12 +86,17 @@ pub(super) enum Feature<'a> {
 }
 
 /// The named attributes and roles of a class. A subclass redefines what it names again.
-pub(super) fn features<'a>(model: &'a Model, classes: &[ClassId]) -> Result<IndexMap<&'a str, Feature<'a>>, Diagnostic> {
+pub(super) fn features<'a>(
+    model: &'a Model,
+    classes: &[ClassId],
+) -> Result<IndexMap<&'a str, Feature<'a>>, Diagnostic> {
     let mut features = IndexMap::<&str, (ClassId, Feature)>::new();
     for &id in classes {
         let class = &model.classes[id];
-        let attributes = class.attributes.iter().map(|attribute| (&attribute.name, &attribute.span, Feature::Attribute(attribute)));
-        let roles = class.roles.iter().map(|&role| (&model.roles[role].name, &model.roles[role].span, Feature::Role(role)));
+        let attributes =
+            class.attributes.iter().map(|attribute| (&attribute.name, &attribute.span, Feature::Attribute(attribute)));
+        let roles =
+            class.roles.iter().map(|&role| (&model.roles[role].name, &model.roles[role].span, Feature::Role(role)));
         for (name, span, feature) in attributes.chain(roles).filter(|(name, ..)| !name.is_empty()) {
             if let Some((owner, _)) = features.insert(name, (id, feature))
                 && !lineage(model, id).contains(&owner)
@@ -109,7 +120,8 @@ pub(super) fn class_named(model: &Model, name: &Word) -> Result<ClassId, Diagnos
         [] => Err(Unknown::new("class", &name.value, model.classes.iter().map(|class| &class.name)).at(&name.span)),
         _ => {
             let hint = format!("rename one: {}", found.iter().map(|&id| &model.classes[id].span).join(", "));
-            Err(LayoutError::Ambiguous { name: name.value.clone(), count: found.len(), what: "classes", hint }.at(&name.span))
+            Err(LayoutError::Ambiguous { name: name.value.clone(), count: found.len(), what: "classes", hint }
+                .at(&name.span))
         }
     }
 }

@@ -40,7 +40,9 @@ impl<'a> Layout<'a> {
         let model = classes.model;
         match declared {
             Some(objects) => layout.declare(objects)?,
-            None if model.instances.iter().any(|instance| behaves(model, instance.class)) => layout.adopt_instances()?,
+            None if model.instances.iter().any(|instance| behaves(model, instance.class)) => {
+                layout.adopt_instances()?
+            }
             None => layout.one_of_each()?,
         }
         layout.check_multiplicities(declared.is_some())?;
@@ -68,7 +70,13 @@ impl<'a> Layout<'a> {
         let mut attempts = std::iter::once(base.to_owned()).chain((2..).map(|number| format!("{base}_{number}")));
         let name = attempts.find(|name| !self.by_name.contains_key(name) && !is_reserved(name)).unwrap_or_default();
         self.by_name.insert(name.clone(), self.objects.next_idx());
-        self.objects.push(Placement { name, slots: class.defaults.clone(), class, links: HashMap::new(), span: span.clone() });
+        self.objects.push(Placement {
+            name,
+            slots: class.defaults.clone(),
+            class,
+            links: HashMap::new(),
+            span: span.clone(),
+        });
         Ok(())
     }
 
@@ -86,7 +94,8 @@ impl<'a> Layout<'a> {
         }
         for (id, object) in self.objects.indices().zip(objects) {
             for (key, value) in &object.features {
-                self.set(id, key, value).map_err(|error| error.in_element(format!("object `{}`", object.name.value)))?;
+                self.set(id, key, value)
+                    .map_err(|error| error.in_element(format!("object `{}`", object.name.value)))?;
             }
         }
         Ok(())
@@ -94,7 +103,10 @@ impl<'a> Layout<'a> {
 
     fn set(&mut self, id: ObjectId, key: &Word, Placed { value, span }: &Placed<Value>) -> Result<(), Diagnostic> {
         let class = Rc::clone(&self.objects[id].class);
-        let bad = |expected: &str| LayoutError::BadValue { name: key.value.clone(), expected: expected.into(), found: value.to_string() }.at(span);
+        let bad = |expected: &str| {
+            LayoutError::BadValue { name: key.value.clone(), expected: expected.into(), found: value.to_string() }
+                .at(span)
+        };
         match class.members.get(key.value.as_str()) {
             Some(&Member::Stored(index)) => {
                 let attribute = &class.chart.attributes[index];
@@ -121,7 +133,9 @@ impl<'a> Layout<'a> {
         let (role, other) = (&model.roles[role], &self.objects[to]);
         if !other.class.chart.lineage.contains(&role.target) {
             let (wanted, found) = (model.classes[role.target].name.clone(), other.class.chart.name.clone());
-            return Err(LayoutError::WrongClass { role: role.name.clone(), wanted, object: other.name.clone(), found }.at(span));
+            return Err(
+                LayoutError::WrongClass { role: role.name.clone(), wanted, object: other.name.clone(), found }.at(span)
+            );
         }
         self.objects[from].links.entry(role.name.clone()).or_default().insert(to);
         if let Some(opposite) = role.opposite {
@@ -151,11 +165,15 @@ impl<'a> Layout<'a> {
     /// Links only what the multiplicities force.
     fn one_of_each(&mut self) -> Result<(), Diagnostic> {
         let model = self.classes.model;
-        for (id, class) in model.classes.iter_enumerated().filter(|&(id, class)| !class.is_abstract && behaves(model, id)) {
+        for (id, class) in
+            model.classes.iter_enumerated().filter(|&(id, class)| !class.is_abstract && behaves(model, id))
+        {
             self.add(&class.name, id, &class.span)?;
         }
         for id in self.objects.indices() {
-            for role in Rc::clone(&self.objects[id].class).roles().filter(|&role| model.roles[role].multiplicity.lower > 0) {
+            for role in
+                Rc::clone(&self.objects[id].class).roles().filter(|&role| model.roles[role].multiplicity.lower > 0)
+            {
                 if let [only] = self.extent(model.roles[role].target)[..] {
                     self.link(id, role, only, &model.roles[role].span)?;
                 }
@@ -172,11 +190,21 @@ impl<'a> Layout<'a> {
                 if count >= lower as usize && upper.is_none_or(|upper| count <= upper as usize) {
                     continue;
                 }
-                let error = LayoutError::Multiplicity { role: role.name.clone(), object: object.name.clone(), count, multiplicity: role.multiplicity.to_string() };
+                let error = LayoutError::Multiplicity {
+                    role: role.name.clone(),
+                    object: object.name.clone(),
+                    count,
+                    multiplicity: role.multiplicity.to_string(),
+                };
                 if must_conform {
                     return Err(error.at(&object.span));
                 }
-                self.classes.note(Impact::Interpreted, "the layout", format!("{error}; give [objects] in a project file"), &role.span);
+                self.classes.note(
+                    Impact::Interpreted,
+                    "the layout",
+                    format!("{error}; give [objects] in a project file"),
+                    &role.span,
+                );
             }
         }
         Ok(())
@@ -198,9 +226,14 @@ impl<'a> Layout<'a> {
 
     fn note_unused_machines(&self) {
         let model = self.classes.model;
-        let used: HashSet<_> = self.objects.iter().flat_map(|object| object.class.chart.lineage.iter().copied()).collect();
+        let used: HashSet<_> =
+            self.objects.iter().flat_map(|object| object.class.chart.lineage.iter().copied()).collect();
         let is_own = |&machine: &uml::MachineId| !model.machines[machine].is_imported;
-        for (_, class) in model.classes.iter_enumerated().filter(|(id, class)| !used.contains(id) && class.machines.iter().any(is_own)) {
+        for (_, class) in model
+            .classes
+            .iter_enumerated()
+            .filter(|(id, class)| !used.contains(id) && class.machines.iter().any(is_own))
+        {
             let message = "it has no object, so its state machine does not run";
             self.classes.note(Impact::Interpreted, format!("class `{}`", class.name), message, &class.span);
         }

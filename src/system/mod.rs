@@ -11,10 +11,13 @@ mod environment;
 mod error;
 mod flatten;
 mod hierarchy;
+mod interference;
 mod layout;
 mod order;
 mod queries;
 mod signals;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use amend::amend;
 pub(crate) use build::{Extras, build};
@@ -22,9 +25,10 @@ pub(crate) use chart::*;
 pub(crate) use code::*;
 pub(crate) use constants::{Constants, Distribution};
 pub(crate) use error::{IllFormed, LayoutError};
+pub(crate) use interference::order_dependencies;
 pub(crate) use order::interaction_order;
 pub(crate) use queries::*;
-pub(crate) use signals::{Signal, SignalId, SignalKindId, Signals};
+pub(crate) use signals::{SignalId, SignalKindId, Signals};
 
 use std::sync::Arc;
 

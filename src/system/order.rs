@@ -10,10 +10,15 @@ impl System {
     /// The objects that the guards and actions of `object` read.
     pub fn read_by(&self, object: ObjectId) -> BTreeSet<ObjectId> {
         let object = &self.objects[object];
-        let guards = object.guards.iter().filter_map(|guard| if let Guard::Holds(condition) = guard { Some(condition) } else { None });
+        let guards = object
+            .guards
+            .iter()
+            .filter_map(|guard| if let Guard::Holds(condition) = guard { Some(condition) } else { None });
         let mut read: BTreeSet<_> = guards.flat_map(|guard| guard.objects_read()).collect();
         for action in &object.actions {
-            Statement::walk(action, &mut |statement| read.extend(statement.expressions().iter().flat_map(|value| value.objects_read())));
+            Statement::walk(action, &mut |statement| {
+                read.extend(statement.expressions().iter().flat_map(|value| value.objects_read()))
+            });
         }
         read
     }
@@ -33,7 +38,12 @@ impl System {
 
     /// The objects that the change conditions of `object` read.
     pub fn watched_by(&self, object: ObjectId) -> BTreeSet<ObjectId> {
-        self.objects[object].monitors.iter().flatten().flat_map(|&monitor| self.monitors[monitor].condition.objects_read()).collect()
+        self.objects[object]
+            .monitors
+            .iter()
+            .flatten()
+            .flat_map(|&monitor| self.monitors[monitor].condition.objects_read())
+            .collect()
     }
 }
 
@@ -41,7 +51,10 @@ impl System {
 pub(crate) fn interaction_order(system: &System) -> Vec<ObjectId> {
     const WORK: usize = 4_000_000;
     let neighbours = |id| [system.read_by(id), system.receivers_of(id), system.watched_by(id)].into_iter().flatten();
-    let links = system.objects.indices().flat_map(|id| neighbours(id).filter(move |&other| other != id).map(move |other| (id.index(), other.index())));
+    let links = system
+        .objects
+        .indices()
+        .flat_map(|id| neighbours(id).filter(move |&other| other != id).map(move |other| (id.index(), other.index())));
     let links = links.collect_vec();
     let count = system.objects.len();
     let mut degrees = vec![0.0; count];
@@ -53,12 +66,22 @@ pub(crate) fn interaction_order(system: &System) -> Vec<ObjectId> {
             next[a] += (places[b] - places[a]) / (2.0 * degrees[a]);
             next[b] += (places[a] - places[b]) / (2.0 * degrees[b]);
         }
-        let mean = next.iter().zip(&degrees).map(|(place, degree)| place * degree).sum::<f64>() / degrees.iter().sum::<f64>().max(1.0);
-        let spread = next.iter().zip(&degrees).filter(|&(_, &degree)| degree > 0.0).map(|(place, _)| (place - mean).abs()).fold(0.0, f64::max);
+        let mean = next.iter().zip(&degrees).map(|(place, degree)| place * degree).sum::<f64>()
+            / degrees.iter().sum::<f64>().max(1.0);
+        let spread = next
+            .iter()
+            .zip(&degrees)
+            .filter(|&(_, &degree)| degree > 0.0)
+            .map(|(place, _)| (place - mean).abs())
+            .fold(0.0, f64::max);
         if spread < 1e-9 {
             break;
         }
-        places = next.iter().zip(&degrees).map(|(place, &degree)| if degree > 0.0 { (place - mean) / spread } else { 2.0 }).collect();
+        places = next
+            .iter()
+            .zip(&degrees)
+            .map(|(place, &degree)| if degree > 0.0 { (place - mean) / spread } else { 2.0 })
+            .collect();
     }
     system.objects.indices().sorted_by(|a, b| places[a.index()].total_cmp(&places[b.index()])).collect()
 }

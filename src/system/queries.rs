@@ -8,8 +8,8 @@ use super::compile::Compiler;
 use super::error::LayoutError;
 use super::hierarchy::class_named;
 use super::{Event, Expr, Object, ObjectId, Party, SignalId, Statement};
-pub(crate) use crate::project::Modality;
 use crate::project;
+pub(crate) use crate::project::Modality;
 use crate::source::{Diagnostic, Problem};
 use crate::uml::{Impact, Text};
 
@@ -126,8 +126,11 @@ impl Resolver<'_> {
                 objects.into_iter().map(Some).collect()
             }
         };
-        let goal = |context: Option<ObjectId>| Ok(Goal { context, target: self.target(&declared.claim, context.or(self.sole_object()))? });
-        let goals: Vec<_> = contexts.into_iter().map(goal).try_collect().map_err(|error: Diagnostic| error.in_element(&element))?;
+        let goal = |context: Option<ObjectId>| {
+            Ok(Goal { context, target: self.target(&declared.claim, context.or(self.sole_object()))? })
+        };
+        let goals: Vec<_> =
+            contexts.into_iter().map(goal).try_collect().map_err(|error: Diagnostic| error.in_element(&element))?;
         if goals.iter().all(|goal| self.is_vacuous(&goal.target)) {
             let message = "nothing in this layout can ever trigger it, so its verdict says little";
             self.compiler.classes.note(Impact::Interpreted, element, message, &declared.name.span);
@@ -159,12 +162,15 @@ impl Resolver<'_> {
     fn is_vacuous(&self, target: &Target) -> bool {
         match target {
             Target::State { condition, .. } => condition.as_constant() == Some(0),
-            Target::Forbidden(monitor) => !self.can_match(&monitor.forbid) || !(monitor.starts_armed || self.can_match(&monitor.after)),
+            Target::Forbidden(monitor) => {
+                !self.can_match(&monitor.forbid) || !(monitor.starts_armed || self.can_match(&monitor.after))
+            }
         }
     }
 
     fn can_match(&self, patterns: &[SendPattern]) -> bool {
-        let can_send = |sender: Party, signal: SignalId| match sender {
+        let can_send = |sender: Party, signal: SignalId| {
+            match sender {
             Party::Environment => self.objects.iter().any(|object| object.inputs.contains(&Event::Signal(signal))),
             Party::Object(object) => self.objects[object].actions.iter().any(|action| {
                 let mut sends = false;
@@ -173,13 +179,21 @@ impl Resolver<'_> {
                 });
                 sends
             }),
+        }
         };
-        patterns.iter().any(|pattern| pattern.senders.iter().cartesian_product(&pattern.signals).any(|(&sender, &signal)| can_send(sender, signal)))
+        patterns.iter().any(|pattern| {
+            pattern
+                .senders
+                .iter()
+                .cartesian_product(&pattern.signals)
+                .any(|(&sender, &signal)| can_send(sender, signal))
+        })
     }
 
     pub fn measure(&self, declared: &project::Measure) -> Result<Measure, Diagnostic> {
         let name = declared.name.value.clone();
-        let question = self.question(&declared.question).map_err(|error| error.in_element(format!("measure `{name}`")))?;
+        let question =
+            self.question(&declared.question).map_err(|error| error.in_element(format!("measure `{name}`")))?;
         Ok(Measure { name, question, at_least: declared.at_least, at_most: declared.at_most })
     }
 
@@ -187,13 +201,17 @@ impl Resolver<'_> {
         let time = |text: &Text| self.compiler.classes.constants.duration(text);
         let optional = |text: &Option<Text>| text.as_ref().map(time).transpose();
         Ok(match declared {
-            project::Question::Reach { condition, within } => Question::Reach { condition: self.condition(condition)?, within: time(within)? },
+            project::Question::Reach { condition, within } => {
+                Question::Reach { condition: self.condition(condition)?, within: time(within)? }
+            }
             project::Question::LongRun { condition, horizon } => {
                 Question::LongRun { condition: self.condition(condition)?, horizon: optional(horizon)? }
             }
-            project::Question::LongestGap { sends, limit, within } => {
-                Question::LongestGap { sends: self.patterns(sends, self.sole_object())?, limit: time(limit)?, within: time(within)? }
-            }
+            project::Question::LongestGap { sends, limit, within } => Question::LongestGap {
+                sends: self.patterns(sends, self.sole_object())?,
+                limit: time(limit)?,
+                within: time(within)?,
+            },
             project::Question::Availability { down, horizon } => {
                 Question::Availability { down: self.condition(down)?, horizon: optional(horizon)? }
             }
@@ -208,7 +226,9 @@ fn wording(property: &project::Property) -> String {
             format!("{}{when}: {}", format!("{modality:?}").to_lowercase(), condition.body)
         }
         project::Claim::Trace { after, forbid, until } => {
-            let parts = [("after", after), ("forbid", forbid), ("until", until)].into_iter().filter(|(_, texts)| !texts.is_empty());
+            let parts = [("after", after), ("forbid", forbid), ("until", until)]
+                .into_iter()
+                .filter(|(_, texts)| !texts.is_empty());
             parts.map(|(key, texts)| format!("{key} {}", texts.iter().map(|text| &text.body).join(" or "))).join(", ")
         }
     };

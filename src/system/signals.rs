@@ -7,12 +7,12 @@ use index_vec::{IndexVec, define_index_type};
 use itertools::Itertools;
 
 use super::Type;
+use super::classes::Ranges;
 use super::error::{StructureError, Unknown};
 use super::hierarchy::generals_first;
-use super::classes::Ranges;
 use crate::source::{Diagnostic, Problem, Span};
-use crate::uml::{DataType, Impact, Model, Note};
 pub(crate) use crate::uml::SignalId as SignalKindId;
+use crate::uml::{DataType, Impact, Model, Note};
 
 define_index_type! {
     /// A signal together with its arguments.
@@ -69,16 +69,30 @@ impl Signals {
         let mut signals = Self { kinds: IndexVec::new(), all: IndexVec::new(), by_name: HashMap::new() };
         for (id, signal) in model.signals.iter_enumerated() {
             let mut kind = declare(model, id, ranges, notes);
-            let sizes = kind.parameters.iter().map(|parameter| (i64::from(parameter.high) - i64::from(parameter.low) + 1) as usize);
+            let sizes = kind
+                .parameters
+                .iter()
+                .map(|parameter| (i64::from(parameter.high) - i64::from(parameter.low) + 1) as usize);
             kind.count = sizes.fold(1, usize::saturating_mul);
             if kind.count > MAX_COMBINATIONS {
-                let message = format!("signal `{}` has more than {MAX_COMBINATIONS} combinations of arguments", signal.name);
+                let message =
+                    format!("signal `{}` has more than {MAX_COMBINATIONS} combinations of arguments", signal.name);
                 return Err(StructureError::TooLarge(message).at(&signal.span));
             }
             kind.first = signals.all.next_idx();
-            for arguments in kind.parameters.iter().map(|parameter| parameter.low..=parameter.high).multi_cartesian_product() {
-                let shown = kind.parameters.iter().zip(&arguments).map(|(p, &value)| p.data_type.show(value, &model.enumerations));
-                let label = if arguments.is_empty() { kind.name.clone() } else { format!("{}({})", kind.name, { shown }.join(", ")) };
+            for arguments in
+                kind.parameters.iter().map(|parameter| parameter.low..=parameter.high).multi_cartesian_product()
+            {
+                let shown = kind
+                    .parameters
+                    .iter()
+                    .zip(&arguments)
+                    .map(|(p, &value)| p.data_type.show(value, &model.enumerations));
+                let label = if arguments.is_empty() {
+                    kind.name.clone()
+                } else {
+                    format!("{}({})", kind.name, { shown }.join(", "))
+                };
                 signals.all.push(Signal { label, kind: id, arguments });
             }
             signals.by_name.insert(signal.name.clone(), id);
@@ -100,7 +114,11 @@ impl Signals {
     /// The arguments must be within their ranges.
     pub fn with_arguments(&self, kind: SignalKindId, arguments: &[i32]) -> SignalId {
         let kind = &self.kinds[kind];
-        let place = kind.parameters.iter().zip(arguments).fold(0, |place, (p, value)| place * (p.high - p.low + 1) + (value - p.low));
+        let place = kind
+            .parameters
+            .iter()
+            .zip(arguments)
+            .fold(0, |place, (p, value)| place * (p.high - p.low + 1) + (value - p.low));
         kind.first + place as usize
     }
 
@@ -120,12 +138,15 @@ fn declare(model: &Model, id: SignalKindId, ranges: &Ranges, notes: &mut Vec<Not
     let name = model.signals[id].name.clone();
     let lineage = generals_first(id, |id| &model.signals[id].generals);
     let (mut parameters, mut dropped) = (Vec::new(), Vec::new());
-    let declared = lineage.iter().flat_map(|&owner| &model.signals[owner].parameters).unique_by(|parameter| &parameter.name);
+    let declared =
+        lineage.iter().flat_map(|&owner| &model.signals[owner].parameters).unique_by(|parameter| &parameter.name);
     for (place, parameter) in declared.enumerate() {
         let range = ranges.find(lineage.iter().map(|&owner| &model.signals[owner].name), &parameter.name);
         let is_finite = range.is_some() || parameter.data_type != DataType::Integer;
         match super::classes::domain(model, &parameter.data_type, range).filter(|_| is_finite) {
-            Some((data_type, low, high)) => parameters.push(Parameter { name: parameter.name.clone(), data_type, low, high }),
+            Some((data_type, low, high)) => {
+                parameters.push(Parameter { name: parameter.name.clone(), data_type, low, high })
+            }
             None => {
                 dropped.push((place, parameter.name.clone()));
                 notes.push(Note {

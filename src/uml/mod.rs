@@ -75,3 +75,9 @@ pub(crate) enum Impact {
     /// Behaviour was left out, so "holds" needs the user's consent.
     BehaviourSkipped,
 }
+
+impl std::fmt::Display for Note {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}: {}: {}", self.span, self.element, self.message)
+    }
+}

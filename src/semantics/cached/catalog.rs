@@ -52,6 +52,8 @@ impl<'a> Catalog<'a> {
     }
 
     pub fn state(&self, parts: &[PartId]) -> State {
-        State { objects: self.objects.indices().zip(parts).map(|(object, &id)| (*self.part(object, id)).clone()).collect() }
+        State {
+            objects: self.objects.indices().zip(parts).map(|(object, &id)| (*self.part(object, id)).clone()).collect(),
+        }
     }
 }

@@ -27,7 +27,11 @@ impl Memo {
                 return None;
             }
             let local = locals[self.nodes[link as usize] as usize];
-            link = if (local as usize) < NODE - 1 { self.nodes[link as usize + 1 + local as usize] } else { *self.spilled.get(&(link, local))? };
+            link = if (local as usize) < NODE - 1 {
+                self.nodes[link as usize + 1 + local as usize]
+            } else {
+                *self.spilled.get(&(link, local))?
+            };
         }
         Some(link >> 1)
     }

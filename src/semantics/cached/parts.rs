@@ -153,7 +153,8 @@ impl<'a> Parts<'a> {
             Edit::Raise(condition) => state.raise(condition),
             Edit::Notify(condition) => state.notify(condition),
         }
-        let edited = if is_raised || state.pool.len() > POOL_CAPACITY { REFUSED } else { self.catalog.number(object, state) };
+        let edited =
+            if is_raised || state.pool.len() > POOL_CAPACITY { REFUSED } else { self.catalog.number(object, state) };
         self.tables[object].edits.insert(key, edited);
         edited
     }
@@ -181,6 +182,7 @@ impl Usage {
 
     pub fn merge(&mut self, other: &Self) {
         let own = self.entered.iter_mut().flatten().chain(self.fired.iter_mut().flatten());
-        own.zip(other.entered.iter().flatten().chain(other.fired.iter().flatten())).for_each(|(own, other)| *own |= other);
+        own.zip(other.entered.iter().flatten().chain(other.fired.iter().flatten()))
+            .for_each(|(own, other)| *own |= other);
     }
 }

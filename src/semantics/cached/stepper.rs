@@ -91,7 +91,14 @@ impl<'a> Stepper<'a> {
     pub fn new(catalog: &'a Catalog<'a>, watched: impl IntoIterator<Item = &'a Expr>) -> Self {
         let system = catalog.system;
         let count = system.objects.len();
-        let blank = Summary { duty: Duty::None, local: 0, has_room: true, has_raised: false, may_time_out: false, is_stable: true };
+        let blank = Summary {
+            duty: Duty::None,
+            local: 0,
+            has_room: true,
+            has_raised: false,
+            may_time_out: false,
+            is_stable: true,
+        };
         Self {
             parts: Parts::new(catalog),
             system,
@@ -170,9 +177,13 @@ impl<'a> Stepper<'a> {
     #[inline]
     pub fn messages(&self, step: &Move, mut see: impl FnMut(Message)) {
         match step.origin {
-            Origin::Reaction(index) if self.is_atomic => self.reaction(index).record.sends.iter().for_each(|send| see(send.by(step.object))),
+            Origin::Reaction(index) if self.is_atomic => {
+                self.reaction(index).record.sends.iter().for_each(|send| see(send.by(step.object)))
+            }
             Origin::Send(send) => see(send.by(step.object)),
-            Origin::Input(Event::Signal(signal)) => see(Message { sender: Party::Environment, signal, receiver: Party::Object(step.object) }),
+            Origin::Input(Event::Signal(signal)) => {
+                see(Message { sender: Party::Environment, signal, receiver: Party::Object(step.object) })
+            }
             Origin::Reaction(_) | Origin::Commit | Origin::Notify(_) | Origin::Input(Event::Change(_)) => {}
         }
     }
@@ -245,14 +256,21 @@ impl<'a> Stepper<'a> {
 
     #[inline]
     fn has_room_for(&mut self, sender: ObjectId, receiver: Party) -> bool {
-        let has_room = receiver.object().is_none_or(|receiver| receiver == sender || self.summaries[receiver.index()].has_room);
+        let has_room =
+            receiver.object().is_none_or(|receiver| receiver == sender || self.summaries[receiver.index()].has_room);
         self.is_bounded |= !has_room;
         has_room
     }
 
     /// Adds a move that gives `id` the part `own`, and then makes the edits of `rest`.
     #[inline]
-    fn attempt(&mut self, id: ObjectId, own: PartId, origin: Origin, rest: impl FnOnce(&mut Self, usize) -> Result<(), Option<Failure>>) {
+    fn attempt(
+        &mut self,
+        id: ObjectId,
+        own: PartId,
+        origin: Origin,
+        rest: impl FnOnce(&mut Self, usize) -> Result<(), Option<Failure>>,
+    ) {
         let first = self.changes.len();
         self.changes.push((id, own));
         match rest(self, first) {
@@ -275,7 +293,9 @@ impl<'a> Stepper<'a> {
 
     #[inline]
     fn deliver(&mut self, first: usize, send: Send) -> Result<(), Option<Failure>> {
-        send.receiver.object().map_or(Ok(()), |receiver| self.edit(first, receiver, Edit::Append(Event::Signal(send.signal))))
+        send.receiver
+            .object()
+            .map_or(Ok(()), |receiver| self.edit(first, receiver, Edit::Append(Event::Signal(send.signal))))
     }
 
     #[inline]
@@ -336,7 +356,9 @@ impl<'a> Stepper<'a> {
     pub fn react(&mut self, id: ObjectId, timer: Option<TimerId>) {
         let stride = self.system.chart(id).timers.len() + 1;
         let function = self.current[id.index()] as usize * stride + timer.map_or(0, |timer| timer.index() + 1);
-        let range = self.reaction_memos[id].get(function, &self.locals).unwrap_or_else(|| self.learn_reactions(id, timer, function));
+        let range = self.reaction_memos[id]
+            .get(function, &self.locals)
+            .unwrap_or_else(|| self.learn_reactions(id, timer, function));
         for index in self.outcome_ranges[range as usize].clone() {
             let found = self.moves.len() + self.failures.len();
             match self.outcomes[index as usize].after {
@@ -358,7 +380,8 @@ impl<'a> Stepper<'a> {
         let causes = timer.map_or_else(|| state.agenda(self.system.chart(id)), |timer| vec![Cause::Timeout(timer)]);
         // The object's own part is in the key already, so its reads need no node.
         let spy = Spy { parts: &self.parts, locals: &self.locals, reads: RefCell::new(vec![id]) };
-        let found: Vec<_> = causes.into_iter().flat_map(|cause| reactions(self.system, id, &state.local, cause, &spy)).collect();
+        let found: Vec<_> =
+            causes.into_iter().flat_map(|cause| reactions(self.system, id, &state.local, cause, &spy)).collect();
         let range = self.outcome_ranges.len() as u32;
         self.reaction_memos[id].put(function, &spy.reads.take()[1..], &self.locals, range);
         self.outcome_ranges.push(self.outcomes.len() as u32..(self.outcomes.len() + found.len()) as u32);

@@ -26,10 +26,15 @@ pub(in crate::system) fn behaviour(compiler: &Compiler, object: ObjectId) -> Res
     let chart = reader.chart;
     let mut guards: IndexVec<_, _> = chart.transitions.indices().map(|id| reader.guard(id)).try_collect()?;
     for id in chart.vertices.indices() {
-        complete_probabilities(chart, id, &mut guards).map_err(|error| error.at(&chart.vertices[id].span).in_element(chart.describe_vertex(id)))?;
+        complete_probabilities(chart, id, &mut guards)
+            .map_err(|error| error.at(&chart.vertices[id].span).in_element(chart.describe_vertex(id)))?;
     }
     for timer in chart.timers.iter().filter(|timer| timer.delay.language == Language::Xuml) {
-        compiler.classes.constants.delay(&timer.delay).map_err(|error| error.in_element(chart.describe_transition(timer.transition)))?;
+        compiler
+            .classes
+            .constants
+            .delay(&timer.delay)
+            .map_err(|error| error.in_element(chart.describe_transition(timer.transition)))?;
     }
     let actions = chart.actions.indices().map(|id| reader.action(id)).try_collect()?;
     let conditions = chart.conditions.iter().map(|condition| reader.condition(condition, &guards)).try_collect()?;
@@ -62,12 +67,15 @@ impl Reader<'_> {
                 }
                 return Ok(Some(code));
             }
-            Some(Err(error)) if text.language == Language::Xuml || is_limit(&error) => return Err(error.in_element(element())),
+            Some(Err(error)) if text.language == Language::Xuml || is_limit(&error) => {
+                return Err(error.in_element(element()));
+            }
             Some(Err(error)) => error.message(),
             None => "it is not given as text".into(),
         };
         let wording = text.body.split_whitespace().join(" ");
-        let wording = if wording.chars().count() > 80 { wording.chars().take(77).collect::<String>() + "..." } else { wording };
+        let wording =
+            if wording.chars().count() > 80 { wording.chars().take(77).collect::<String>() + "..." } else { wording };
         note(impact, format!("`{wording}` is not xUML ({why}), so {consequence}"));
         Ok(None)
     }
@@ -89,36 +97,57 @@ impl Reader<'_> {
         let compile = || match parsed? {
             language::Guard::Condition(syntax) => {
                 let triggers = self.triggering_signals(id);
-                self.compiler.typed(&syntax, Type::Boolean, &self.compiler.scope(text, Some(self.object), &triggers)).map(Guard::Holds)
+                self.compiler
+                    .typed(&syntax, Type::Boolean, &self.compiler.scope(text, Some(self.object), &triggers))
+                    .map(Guard::Holds)
             }
             _ if source.is_state() => Err(CodeError::MisplacedGuard("else").at(&text.span)),
             _ => Ok(Guard::Else),
         };
-        Ok(self.read(text, element, (Impact::Interpreted, "it counts as either true or false"), compile)?.unwrap_or(Guard::Opaque))
+        Ok(self
+            .read(text, element, (Impact::Interpreted, "it counts as either true or false"), compile)?
+            .unwrap_or(Guard::Opaque))
     }
 
     fn action(&self, id: ActionId) -> Result<Vec<Statement>, Diagnostic> {
         let Action { text, site } = &self.chart.actions[id];
         let compile = || {
-            let triggers = if let ActionSite::Effect(transition) = site { self.triggering_signals(*transition) } else { Vec::new() };
+            let triggers = if let ActionSite::Effect(transition) = site {
+                self.triggering_signals(*transition)
+            } else {
+                Vec::new()
+            };
             let syntax = language::parse_action(&text.body).map_err(|error| syntax_error(text, error))?;
             self.compiler.statements(&syntax, &self.compiler.scope(text, Some(self.object), &triggers))
         };
-        Ok(self.read(text, || self.chart.describe_action(id), (Impact::BehaviourSkipped, "it is skipped"), compile)?.unwrap_or_default())
+        Ok(self
+            .read(text, || self.chart.describe_action(id), (Impact::BehaviourSkipped, "it is skipped"), compile)?
+            .unwrap_or_default())
     }
 
-    fn condition(&self, condition: &Condition, guards: &IndexVec<TransitionId, Guard>) -> Result<Option<Expr>, Diagnostic> {
+    fn condition(
+        &self,
+        condition: &Condition,
+        guards: &IndexVec<TransitionId, Guard>,
+    ) -> Result<Option<Expr>, Diagnostic> {
         const CONSEQUENCE: &str = "its event is raised only as an input from the environment";
         let first = condition.transitions[0];
         let element = || format!("the change event of {}", self.chart.describe_transition(first));
         if let Some(text) = &condition.text {
-            return self.read(text, element, (Impact::BehaviourSkipped, CONSEQUENCE), || self.compiler.condition(text, Some(self.object)));
+            return self.read(text, element, (Impact::BehaviourSkipped, CONSEQUENCE), || {
+                self.compiler.condition(text, Some(self.object))
+            });
         }
         let Transition { source, ref span, .. } = self.chart.transitions[first];
         let is_active = Expr::InState(self.object, self.chart.slot_of(source), self.chart.vertices[source].code);
         let is_open = self.is_open(first, guards);
         if is_open.is_none() {
-            self.compiler.classes.note(Impact::BehaviourSkipped, element(), format!("its guard is opaque, so {CONSEQUENCE}"), span);
+            self.compiler.classes.note(
+                Impact::BehaviourSkipped,
+                element(),
+                format!("its guard is opaque, so {CONSEQUENCE}"),
+                span,
+            );
         }
         Ok(is_open.map(|is_open| Expr::all([is_active, is_open])))
     }
@@ -132,7 +161,10 @@ impl Reader<'_> {
             Guard::Opaque | Guard::Probability(_) => None,
         };
         let own = match guards[id] {
-            Guard::Else => Expr::any(self.chart.vertices[source].outgoing.iter().map(|&id| stated(id)).collect::<Option<Vec<_>>>()?).negated(),
+            Guard::Else => Expr::any(
+                self.chart.vertices[source].outgoing.iter().map(|&id| stated(id)).collect::<Option<Vec<_>>>()?,
+            )
+            .negated(),
             _ => stated(id)?,
         };
         if !self.chart.is_static_branch(target) {
@@ -141,7 +173,10 @@ impl Reader<'_> {
         let vertex = &self.chart.vertices[target];
         let partners = vertex.incoming.iter().filter(|&&other| vertex.joins && other != id).map(|&other| {
             let source = self.chart.transitions[other].source;
-            Some(Expr::all([Expr::InState(self.object, self.chart.slot_of(source), self.chart.vertices[source].code), stated(other)?]))
+            Some(Expr::all([
+                Expr::InState(self.object, self.chart.slot_of(source), self.chart.vertices[source].code),
+                stated(other)?,
+            ]))
         });
         let onward = vertex.outgoing.iter().map(|&next| self.is_open(next, guards)).collect::<Option<Vec<_>>>()?;
         Some(Expr::all([own, Expr::all(partners.collect::<Option<Vec<_>>>()?), Expr::any(onward)]))
@@ -169,9 +204,16 @@ impl Reader<'_> {
 }
 
 /// Gives an `else` beside probabilities the remainder, and checks the sum.
-fn complete_probabilities(chart: &Chart, choice: VertexId, guards: &mut IndexVec<TransitionId, Guard>) -> Result<(), CodeError> {
+fn complete_probabilities(
+    chart: &Chart,
+    choice: VertexId,
+    guards: &mut IndexVec<TransitionId, Guard>,
+) -> Result<(), CodeError> {
     let branches = &chart.vertices[choice].outgoing;
-    let stated = branches.iter().filter_map(|&id| if let Guard::Probability(p) = &guards[id] { Some(p) } else { None }).collect_vec();
+    let stated = branches
+        .iter()
+        .filter_map(|&id| if let Guard::Probability(p) = &guards[id] { Some(p) } else { None })
+        .collect_vec();
     if stated.is_empty() {
         return Ok(());
     }
@@ -187,7 +229,9 @@ fn complete_probabilities(chart: &Chart, choice: VertexId, guards: &mut IndexVec
             guards[rest] = Guard::Probability(BigRational::one() - sum);
             Ok(())
         }
-        [_, ..] if sum <= BigRational::one() => Err(CodeError::BadProbability("only some of the branches have a probability".into())),
+        [_, ..] if sum <= BigRational::one() => {
+            Err(CodeError::BadProbability("only some of the branches have a probability".into()))
+        }
         _ => Err(CodeError::BadProbability(format!("the probabilities of the branches sum to {shown}, not 1"))),
     }
 }

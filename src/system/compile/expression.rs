@@ -31,7 +31,12 @@ impl Compiler<'_> {
         }
     }
 
-    pub(super) fn value(&self, syntax: &language::Expr, expected: Option<Type>, scope: &Scope) -> Result<(Type, Expr), Diagnostic> {
+    pub(super) fn value(
+        &self,
+        syntax: &language::Expr,
+        expected: Option<Type>,
+        scope: &Scope,
+    ) -> Result<(Type, Expr), Diagnostic> {
         self.size.set(self.size.get() + 1);
         if self.size.get() > MAX_SIZE || self.depth.get() >= MAX_DEPTH {
             let message = "this is too large once its quantifiers and derived attributes are written out";
@@ -43,7 +48,12 @@ impl Compiler<'_> {
         value
     }
 
-    fn value_of_kind(&self, syntax: &language::Expr, expected: Option<Type>, scope: &Scope) -> Result<(Type, Expr), Diagnostic> {
+    fn value_of_kind(
+        &self,
+        syntax: &language::Expr,
+        expected: Option<Type>,
+        scope: &Scope,
+    ) -> Result<(Type, Expr), Diagnostic> {
         let boolean = |operand: &language::Expr| self.typed(operand, Type::Boolean, scope);
         Ok(match &syntax.kind {
             ExprKind::Boolean(value) => (Type::Boolean, Expr::boolean(*value)),
@@ -56,14 +66,18 @@ impl Compiler<'_> {
                 }
             },
             ExprKind::InState { owner, state } => (Type::Boolean, self.in_state(owner, state, syntax, scope)?),
-            ExprKind::Quantified { connective, set, variable, body } => {
-                (Type::Boolean, self.quantified(*connective, self.objects(set, scope)?, variable.as_ref(), body, scope)?)
+            ExprKind::Quantified { connective, set, variable, body } => (
+                Type::Boolean,
+                self.quantified(*connective, self.objects(set, scope)?, variable.as_ref(), body, scope)?,
+            ),
+            ExprKind::Size(set) => {
+                (Type::Integer, Expr::integer(self.objects(set, scope)?.members.map_or(0, |all| all.len() as i64)))
             }
-            ExprKind::Size(set) => (Type::Integer, Expr::integer(self.objects(set, scope)?.members.map_or(0, |all| all.len() as i64))),
             ExprKind::Not(operand) => (Type::Boolean, boolean(operand)?.negated()),
-            ExprKind::Connected(connective, operands) => {
-                (Type::Boolean, Expr::connected(*connective, operands.iter().map(boolean).collect::<Result<Vec<_>, _>>()?))
-            }
+            ExprKind::Connected(connective, operands) => (
+                Type::Boolean,
+                Expr::connected(*connective, operands.iter().map(boolean).collect::<Result<Vec<_>, _>>()?),
+            ),
             ExprKind::Binary(operator @ (Operator::Equal | Operator::NotEqual), left, right) => {
                 (Type::Boolean, self.equality(*operator, left, right, scope)?)
             }
@@ -76,7 +90,13 @@ impl Compiler<'_> {
         })
     }
 
-    fn in_state(&self, owner: &[Name], state: &[Name], syntax: &language::Expr, scope: &Scope) -> Result<Expr, Diagnostic> {
+    fn in_state(
+        &self,
+        owner: &[Name],
+        state: &[Name],
+        syntax: &language::Expr,
+        scope: &Scope,
+    ) -> Result<Expr, Diagnostic> {
         let subject = match owner.last() {
             Some(last) => self.only(self.objects(owner, scope)?, last, scope)?,
             None => scope.subject.clone().ok_or_else(|| CodeError::NoContext.at(&scope.span(&syntax.range)))?,
@@ -106,32 +126,50 @@ impl Compiler<'_> {
         if members.is_empty() {
             let model = self.classes.model;
             let for_class = |class| for_member(Subject { class: self.classes.get(class)?, object: None });
-            let mut subclasses = model.classes.indices().filter(|&class| class != set.class && lineage(model, class).contains(&set.class));
+            let mut subclasses = model
+                .classes
+                .indices()
+                .filter(|&class| class != set.class && lineage(model, class).contains(&set.class));
             for_class(set.class).or_else(|error| subclasses.find_map(|class| for_class(class).ok()).ok_or(error))?;
         }
         let operands = members.into_iter().map(|member| for_member(self.subject(member)));
         Ok(Expr::connected(connective, operands.collect::<Result<Vec<_>, _>>()?))
     }
 
-    fn equality(&self, operator: Operator, left: &language::Expr, right: &language::Expr, scope: &Scope) -> Result<Expr, Diagnostic> {
+    fn equality(
+        &self,
+        operator: Operator,
+        left: &language::Expr,
+        right: &language::Expr,
+        scope: &Scope,
+    ) -> Result<Expr, Diagnostic> {
         let ExprKind::Path(path) = &left.kind else {
             let (data_type, first) = self.value(left, None, scope)?;
             return Ok(Expr::binary(operator, first, self.typed(right, data_type, scope)?));
         };
         match (self.resolve(path, None, scope), &right.kind) {
-            (Ok(Meaning::Value(data_type, first)), _) => Ok(Expr::binary(operator, first, self.typed(right, data_type, scope)?)),
-            (Ok(Meaning::Objects(first)), ExprKind::Path(other)) if self.objects(other, scope).is_ok() => {
-                Ok(Expr::boolean((first.members == self.objects(other, scope)?.members) == (operator == Operator::Equal)))
+            (Ok(Meaning::Value(data_type, first)), _) => {
+                Ok(Expr::binary(operator, first, self.typed(right, data_type, scope)?))
             }
+            (Ok(Meaning::Objects(first)), ExprKind::Path(other)) if self.objects(other, scope).is_ok() => Ok(
+                Expr::boolean((first.members == self.objects(other, scope)?.members) == (operator == Operator::Equal)),
+            ),
             // The left side may be a literal that only the type of the right side can tell from its namesakes.
             _ => {
-                let (data_type, second) = self.value(right, None, scope).or_else(|error| self.value(left, None, scope).and(Err(error)))?;
+                let (data_type, second) =
+                    self.value(right, None, scope).or_else(|error| self.value(left, None, scope).and(Err(error)))?;
                 Ok(Expr::binary(operator, self.typed(left, data_type, scope)?, second))
             }
         }
     }
 
-    fn arithmetic(&self, operator: Operator, left: &language::Expr, right: &language::Expr, scope: &Scope) -> Result<(Type, Expr), Diagnostic> {
+    fn arithmetic(
+        &self,
+        operator: Operator,
+        left: &language::Expr,
+        right: &language::Expr,
+        scope: &Scope,
+    ) -> Result<(Type, Expr), Diagnostic> {
         let (first, second) = (self.typed(left, Type::Integer, scope)?, self.typed(right, Type::Integer, scope)?);
         let is_c_remainder = operator == Operator::Modulo
             && matches!(scope.text.language, Language::Other(_))
@@ -140,8 +178,14 @@ impl Compiler<'_> {
             first.walk(&mut |_| self.size.set(self.size.get() + 1));
             second.walk(&mut |_| self.size.set(self.size.get() + 1));
             let quotient = Expr::binary(Operator::Divide, first.clone(), second.clone());
-            return Ok((Type::Integer, Expr::binary(Operator::Subtract, first, Expr::binary(Operator::Multiply, quotient, second))));
+            return Ok((
+                Type::Integer,
+                Expr::binary(Operator::Subtract, first, Expr::binary(Operator::Multiply, quotient, second)),
+            ));
         }
-        Ok((if operator.is_comparison() { Type::Boolean } else { Type::Integer }, Expr::binary(operator, first, second)))
+        Ok((
+            if operator.is_comparison() { Type::Boolean } else { Type::Integer },
+            Expr::binary(operator, first, second),
+        ))
     }
 }

@@ -68,7 +68,9 @@ impl Compiler<'_> {
         match objects.members.as_deref() {
             None => Ok(Subject { class: self.classes.get(objects.class)?, object: None }),
             Some(&[object]) => Ok(self.subject(object)),
-            Some(members) => Err(CodeError::NotOne { name: name.text.clone(), count: members.len() }.at(&scope.span(&name.range))),
+            Some(members) => {
+                Err(CodeError::NotOne { name: name.text.clone(), count: members.len() }.at(&scope.span(&name.range)))
+            }
         }
     }
 
@@ -82,7 +84,8 @@ impl Compiler<'_> {
         }
         let enumerations = &self.classes.model.enumerations;
         let Some(id) = enumerations.position(|enumeration| enumeration.name == first.text) else { return Ok(None) };
-        let unknown = || Unknown::new("literal", &second.text, &enumerations[id].literals).at(&scope.span(&second.range));
+        let unknown =
+            || Unknown::new("literal", &second.text, &enumerations[id].literals).at(&scope.span(&second.range));
         self.literal_of(Type::Enumeration(id), second).map(Some).ok_or_else(unknown)
     }
 
@@ -109,13 +112,18 @@ impl Compiler<'_> {
         }
         if let Some(constant) = self.classes.constants.0.get(text) {
             let reason = "a guard or an action can use only a Boolean or one whole number".into();
-            return constant_value(constant).ok_or_else(|| CodeError::NotModelled { name: text.into(), reason }.at(&span()));
+            return constant_value(constant)
+                .ok_or_else(|| CodeError::NotModelled { name: text.into(), reason }.at(&span()));
         }
         if model.classes.iter().any(|class| class.name == text) {
             let class = class_named(model, &Placed { value: text.into(), span: span() })?;
             return Ok(Meaning::Objects(Objects { class, members: Some(self.layout.extent(class)) }));
         }
-        let owners = model.enumerations.iter_enumerated().filter(|(_, enumeration)| enumeration.literals.contains(&name.text)).collect_vec();
+        let owners = model
+            .enumerations
+            .iter_enumerated()
+            .filter(|(_, enumeration)| enumeration.literals.contains(&name.text))
+            .collect_vec();
         if owners.len() > 1 {
             let candidates = owners.iter().map(|(_, owner)| format!("`{}.{text}`", owner.name)).collect();
             return Err(CodeError::Ambiguous { name: text.into(), candidates }.at(&span()));
@@ -129,7 +137,10 @@ impl Compiler<'_> {
         let members = scope.subject.iter().flat_map(|subject| subject.class.members.keys().map(String::as_str));
         let parameters = scope.triggers.iter().flat_map(|&kind| &self.signals.kinds[kind].parameters).map(|p| &p.name);
         let literals = model.enumerations.iter().flat_map(|enumeration| &enumeration.literals);
-        let others = parameters.chain(self.classes.constants.0.keys()).chain(literals).chain(model.classes.iter().map(|class| &class.name));
+        let others = parameters
+            .chain(self.classes.constants.0.keys())
+            .chain(literals)
+            .chain(model.classes.iter().map(|class| &class.name));
         members.chain(self.layout.names()).chain(others.map(String::as_str)).chain(["self", "environment"])
     }
 
@@ -141,7 +152,10 @@ impl Compiler<'_> {
 
     fn parameter(&self, name: &Name, scope: &Scope) -> Result<Option<Meaning>, Diagnostic> {
         let kinds = || scope.triggers.iter().map(|&kind| &self.signals.kinds[kind]);
-        let types = kinds().map(|kind| kind.parameters.iter().find(|p| p.name == name.text).map(|p| p.data_type)).dedup().collect_vec();
+        let types = kinds()
+            .map(|kind| kind.parameters.iter().find(|p| p.name == name.text).map(|p| p.data_type))
+            .dedup()
+            .collect_vec();
         let is_dropped = kinds().any(|kind| kind.dropped.iter().any(|(_, dropped)| *dropped == name.text));
         let reason = match types[..] {
             _ if is_dropped => "this parameter has no finite type",
@@ -165,7 +179,8 @@ impl Compiler<'_> {
                 members: owner.object.map(|object| self.layout.objects[object].linked(&name.text)),
             }),
             Member::NotModelled(reason) => {
-                return Err(CodeError::NotModelled { name: name.text.clone(), reason: reason.clone() }.at(&scope.span(&name.range)));
+                return Err(CodeError::NotModelled { name: name.text.clone(), reason: reason.clone() }
+                    .at(&scope.span(&name.range)));
             }
         }))
     }
@@ -205,7 +220,8 @@ impl Compiler<'_> {
         match found[..] {
             [(state, _)] => Ok(state),
             [] => {
-                let known = states().map(|(_, state)| if path.len() == 1 { quoted(&state.name) } else { state.label.as_str().into() });
+                let known = states()
+                    .map(|(_, state)| if path.len() == 1 { quoted(&state.name) } else { state.label.as_str().into() });
                 Err(Unknown::new(format!("state of `{}`:", chart.name), &name(), known).at(&span()))
             }
             _ => {
@@ -219,7 +235,9 @@ impl Compiler<'_> {
 fn constant_value(constant: &Constant) -> Option<Meaning> {
     match constant {
         Constant::Boolean(value) => Some(Meaning::Value(Type::Boolean, Expr::boolean(*value))),
-        Constant::Number(value) if value.is_integer() => Some(Meaning::Value(Type::Integer, Expr::integer(value.to_i64()?))),
+        Constant::Number(value) if value.is_integer() => {
+            Some(Meaning::Value(Type::Integer, Expr::integer(value.to_i64()?)))
+        }
         Constant::Number(_) | Constant::Imprecise(_) => None,
     }
 }

@@ -13,7 +13,11 @@ use crate::system::{Expr, ObjectId, Party, SendPattern, SignalKindId, Statement,
 use crate::uml::Text;
 
 impl Compiler<'_> {
-    pub(super) fn statements(&self, syntax: &[language::Statement], scope: &Scope) -> Result<Vec<Statement>, Diagnostic> {
+    pub(super) fn statements(
+        &self,
+        syntax: &[language::Statement],
+        scope: &Scope,
+    ) -> Result<Vec<Statement>, Diagnostic> {
         syntax.iter().map(|statement| self.statement(statement, scope)).collect()
     }
 
@@ -45,14 +49,24 @@ impl Compiler<'_> {
         Err(CodeError::NotAssignable(target.iter().map(|name| &name.text).join(".")).at(&scope.span(&name.range)))
     }
 
-    fn arguments(&self, kind: SignalKindId, name: &Name, given: &[language::Expr], scope: &Scope) -> Result<Vec<Expr>, Diagnostic> {
+    fn arguments(
+        &self,
+        kind: SignalKindId,
+        name: &Name,
+        given: &[language::Expr],
+        scope: &Scope,
+    ) -> Result<Vec<Expr>, Diagnostic> {
         let kind = &self.signals.kinds[kind];
         let expected = kind.parameters.len() + kind.dropped.len();
         if given.len() != expected && !(given.is_empty() && kind.parameters.is_empty()) {
-            return Err(CodeError::Arity { signal: kind.name.clone(), expected, found: given.len() }.at(&scope.span(&name.range)));
+            return Err(CodeError::Arity { signal: kind.name.clone(), expected, found: given.len() }
+                .at(&scope.span(&name.range)));
         }
-        let kept = given.iter().enumerate().filter(|&(place, _)| kind.dropped.iter().all(|&(dropped, _)| dropped != place));
-        kept.zip(&kind.parameters).map(|((_, argument), parameter)| self.typed(argument, parameter.data_type, scope)).collect()
+        let kept =
+            given.iter().enumerate().filter(|&(place, _)| kind.dropped.iter().all(|&(dropped, _)| dropped != place));
+        kept.zip(&kind.parameters)
+            .map(|((_, argument), parameter)| self.typed(argument, parameter.data_type, scope))
+            .collect()
     }
 
     fn parties(&self, path: &[Name], scope: &Scope) -> Result<Vec<Party>, Diagnostic> {
@@ -71,9 +85,14 @@ impl Compiler<'_> {
         if !syntax.arguments.is_empty() {
             let arguments = self.arguments(kind, &syntax.signal, &syntax.arguments, &scope)?;
             for (parameter, argument) in self.signals.kinds[kind].parameters.iter().zip(arguments) {
-                let not_constant = || CodeError::Mismatch { expected: "constant arguments".into(), found: "a variable".into() }.at(&text.span);
+                let not_constant = || {
+                    CodeError::Mismatch { expected: "constant arguments".into(), found: "a variable".into() }
+                        .at(&text.span)
+                };
                 let wanted = argument.as_constant().ok_or_else(not_constant)?;
-                signals.retain(|&signal| self.signals.argument(signal, &parameter.name).is_some_and(|(_, value)| i64::from(value) == wanted));
+                signals.retain(|&signal| {
+                    self.signals.argument(signal, &parameter.name).is_some_and(|(_, value)| i64::from(value) == wanted)
+                });
             }
         }
         let receivers = syntax.receiver.map(|receiver| self.parties(&receiver, &scope)).transpose()?;

@@ -12,7 +12,11 @@ use crate::uml::{self, Impact, Machine, Note, PseudoKind, Text};
 const MAX_NESTING: usize = 64;
 const MAX_ELEMENTS: usize = 500_000;
 
-pub(super) fn inline(model: &uml::Model, class: uml::ClassId, notes: &mut Vec<Note>) -> Result<(Chart, Vec<Edge>), Diagnostic> {
+pub(super) fn inline(
+    model: &uml::Model,
+    class: uml::ClassId,
+    notes: &mut Vec<Note>,
+) -> Result<(Chart, Vec<Edge>), Diagnostic> {
     let chart = Chart { name: model.classes[class].name.clone(), lineage: lineage(model, class), ..Chart::default() };
     let mut copier = Copier { model, chart, edges: Vec::new(), notes };
     for (owner, machine) in running_machines(model, &copier.chart.lineage) {
@@ -20,7 +24,8 @@ pub(super) fn inline(model: &uml::Model, class: uml::ClassId, notes: &mut Vec<No
         copier.machine(&model.machines[machine], None)?;
         for &region in &copier.chart.top_regions[first..] {
             let qualifiers = [&model.machines[machine].name, &model.classes[owner].name];
-            copier.chart.regions[region].qualifiers = qualifiers.into_iter().filter(|name| !name.is_empty()).cloned().collect();
+            copier.chart.regions[region].qualifiers =
+                qualifiers.into_iter().filter(|name| !name.is_empty()).cloned().collect();
         }
     }
     Ok((copier.chart, copier.edges))
@@ -47,7 +52,9 @@ impl Chart {
             span: span.clone(),
         });
         match kind {
-            VertexKind::EntryPoint(state) | VertexKind::ExitPoint(state) => self.vertices[state].connection_points.push(id),
+            VertexKind::EntryPoint(state) | VertexKind::ExitPoint(state) => {
+                self.vertices[state].connection_points.push(id)
+            }
             _ => self.regions[region].vertices.push(id),
         }
         id
@@ -82,7 +89,9 @@ impl Copier<'_> {
             }
         }
         for transition in &machine.transitions {
-            let end = |vertex: uml::VertexId| copies.get(&vertex).copied().ok_or_else(|| IllFormed::LooseReference.at(&machine.vertices[vertex].span));
+            let end = |vertex: uml::VertexId| {
+                copies.get(&vertex).copied().ok_or_else(|| IllFormed::LooseReference.at(&machine.vertices[vertex].span))
+            };
             self.edges.push(Edge {
                 name: transition.name.clone(),
                 xmi_id: transition.xmi_id.clone(),
@@ -99,17 +108,26 @@ impl Copier<'_> {
         Ok(copies)
     }
 
-    fn region(&mut self, machine: &Machine, id: uml::RegionId, parent: Option<VertexId>, copies: &mut Copies) -> Result<(), Diagnostic> {
+    fn region(
+        &mut self,
+        machine: &Machine,
+        id: uml::RegionId,
+        parent: Option<VertexId>,
+        copies: &mut Copies,
+    ) -> Result<(), Diagnostic> {
         let region = &machine.regions[id];
         if region.vertices.is_empty() {
             return Ok(());
         }
         let depth = parent.map_or(0, |state| self.chart.regions[self.chart.vertices[state].region].depth + 1);
         if depth >= MAX_NESTING {
-            return Err(StructureError::TooLarge(format!("states are nested more than {MAX_NESTING} deep")).at(&region.span));
+            return Err(
+                StructureError::TooLarge(format!("states are nested more than {MAX_NESTING} deep")).at(&region.span)
+            );
         }
         if self.chart.vertices.len() + self.edges.len() > MAX_ELEMENTS {
-            let message = format!("`{}` has more than {MAX_ELEMENTS} vertices and transitions once flattened", self.chart.name);
+            let message =
+                format!("`{}` has more than {MAX_ELEMENTS} vertices and transitions once flattened", self.chart.name);
             return Err(StructureError::TooLarge(message).at(&region.span));
         }
         let copy = self.chart.regions.push(Region {
@@ -185,7 +203,13 @@ impl Copier<'_> {
         }
     }
 
-    fn state(&mut self, machine: &Machine, state: &uml::State, copy: VertexId, copies: &mut Copies) -> Result<(), Diagnostic> {
+    fn state(
+        &mut self,
+        machine: &Machine,
+        state: &uml::State,
+        copy: VertexId,
+        copies: &mut Copies,
+    ) -> Result<(), Diagnostic> {
         let entry = self.chart.add_action(state.entry.clone(), ActionSite::Entry(copy));
         let activity = self.chart.add_action(state.do_activity.clone(), ActionSite::Do(copy));
         let exit = self.chart.add_action(state.exit.clone(), ActionSite::Exit(copy));

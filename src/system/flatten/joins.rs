@@ -34,7 +34,8 @@ fn arms(chart: &Chart, join: VertexId, incoming: &[usize], edges: &[Edge]) -> Ve
     match chart.vertices[join].kind {
         VertexKind::Join => incoming.iter().map(|&edge| (region_of(edges[edge].source), vec![edge])).collect(),
         VertexKind::ExitPoint(state) => {
-            let lies_in = |edge: usize, region| chart.enclosing_regions(region_of(edges[edge].source)).contains(&region);
+            let lies_in =
+                |edge: usize, region| chart.enclosing_regions(region_of(edges[edge].source)).contains(&region);
             let arm = |&region| (region, incoming.iter().copied().filter(|&edge| lies_in(edge, region)).collect_vec());
             chart.vertices[state].regions.iter().map(arm).filter(|(_, arm)| !arm.is_empty()).collect()
         }

@@ -15,7 +15,8 @@ pub(super) fn order_and_label(chart: &mut Chart) {
     let mut taken = HashSet::new();
     for (&vertex, path) in order.iter().zip(&paths) {
         let top = chart.enclosing_regions(chart.vertices[vertex].region).last().map(|region| &chart.regions[region]);
-        let qualifier = top.and_then(|top| top.qualifiers.first()).filter(|&name| uses[path] > 1 && *name != chart.name);
+        let qualifier =
+            top.and_then(|top| top.qualifiers.first()).filter(|&name| uses[path] > 1 && *name != chart.name);
         let label = qualifier.map_or_else(|| path.clone(), |qualifier| format!("{qualifier}.{path}"));
         chart.vertices[vertex].label = made_unique(label, &mut taken);
     }
@@ -66,9 +67,13 @@ pub(super) fn allocate_slots(chart: &mut Chart) {
         chart.regions[region].slot = chart.slots.push(SlotKind::Region(region));
     }
     for &owner in &regions {
-        let has = |deep| chart.regions[owner].vertices.iter().any(|&id| chart.vertices[id].kind == VertexKind::History { deep });
-        let remembered = if has(true) { chart.regions_within(owner) } else { Vec::from_iter(has(false).then_some(owner)) };
-        chart.regions[owner].memory = remembered.into_iter().map(|of| (of, chart.slots.push(SlotKind::Memory { owner, of }))).collect();
+        let has = |deep| {
+            chart.regions[owner].vertices.iter().any(|&id| chart.vertices[id].kind == VertexKind::History { deep })
+        };
+        let remembered =
+            if has(true) { chart.regions_within(owner) } else { Vec::from_iter(has(false).then_some(owner)) };
+        chart.regions[owner].memory =
+            remembered.into_iter().map(|of| (of, chart.slots.push(SlotKind::Memory { owner, of }))).collect();
     }
     for state in chart.states() {
         let vertex = &mut chart.vertices[state];
@@ -84,7 +89,9 @@ pub(super) fn allocate_slots(chart: &mut Chart) {
         let region = &chart.regions[id];
         chart.regions[id].exits_silently = region.memory.is_empty()
             && region.states.iter().map(|&state| &chart.vertices[state]).all(|state| {
-                state.exit.is_none() && state.deferred.is_empty() && state.regions.iter().all(|&inner| chart.regions[inner].exits_silently)
+                state.exit.is_none()
+                    && state.deferred.is_empty()
+                    && state.regions.iter().all(|&inner| chart.regions[inner].exits_silently)
             });
     }
     chart.can_terminate = chart.vertices.iter().any(|vertex| vertex.kind == VertexKind::Terminate);

@@ -8,7 +8,8 @@ use crate::uml::TransitionKind;
 pub(super) fn assign(chart: &mut Chart) -> Result<(), Diagnostic> {
     for id in chart.transitions.indices() {
         let transition = &chart.transitions[id];
-        let scope = scope(chart, transition).map_err(|error| error.at(&transition.span).in_element(chart.describe_transition(id)))?;
+        let scope = scope(chart, transition)
+            .map_err(|error| error.at(&transition.span).in_element(chart.describe_transition(id)))?;
         chart.transitions[id].scope = scope;
         chart.transitions[id].reach = scope;
     }
@@ -36,7 +37,9 @@ fn scope(chart: &Chart, transition: &Transition) -> Result<Option<RegionId>, Ill
     let (from, to) = (&chart.vertices[source], &chart.vertices[target]);
     let inside = match (from.kind, to.kind) {
         (_, VertexKind::ExitPoint(state)) => match chart.region_holding(state, source) {
-            None if source != state && from.kind != VertexKind::EntryPoint(state) => return Err(IllFormed::ExitPointFromOutside),
+            None if source != state && from.kind != VertexKind::EntryPoint(state) => {
+                return Err(IllFormed::ExitPointFromOutside);
+            }
             inside => inside,
         },
         (VertexKind::EntryPoint(state), _) => chart.region_holding(state, target),

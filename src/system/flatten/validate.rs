@@ -18,7 +18,8 @@ pub(super) fn shapes(chart: &Chart) -> Result<(), Diagnostic> {
         }
     }
     for (id, transition) in chart.transitions.iter_enumerated() {
-        transition_shape(chart, transition).map_err(|error| error.at(&transition.span).in_element(chart.describe_transition(id)))?;
+        transition_shape(chart, transition)
+            .map_err(|error| error.at(&transition.span).in_element(chart.describe_transition(id)))?;
     }
     for (id, vertex) in chart.vertices.iter_enumerated() {
         vertex_shape(chart, id).map_err(|error| error.at(&vertex.span).in_element(chart.describe_vertex(id)))?;
@@ -47,11 +48,10 @@ fn vertex_shape(chart: &Chart, id: VertexId) -> Result<(), IllFormed> {
         (VertexKind::Initial, 0) => Err(IllFormed::DeadEnd("initial pseudostate")),
         (VertexKind::Initial, 2..) => Err(IllFormed::SeveralOutgoing("initial pseudostate")),
         (VertexKind::History { .. }, 2..) => Err(IllFormed::SeveralOutgoing("history pseudostate")),
-        (VertexKind::Choice | VertexKind::Junction | VertexKind::Fork | VertexKind::Join | VertexKind::ExitPoint(_), 0)
-            if !vertex.incoming.is_empty() =>
-        {
-            Err(IllFormed::DeadEnd("pseudostate"))
-        }
+        (
+            VertexKind::Choice | VertexKind::Junction | VertexKind::Fork | VertexKind::Join | VertexKind::ExitPoint(_),
+            0,
+        ) if !vertex.incoming.is_empty() => Err(IllFormed::DeadEnd("pseudostate")),
         (VertexKind::Fork, _) if !are_orthogonal(chart, &ends(&vertex.outgoing, |transition| transition.target)) => {
             Err(IllFormed::NotOrthogonal("targets of this fork"))
         }
@@ -64,7 +64,9 @@ fn vertex_shape(chart: &Chart, id: VertexId) -> Result<(), IllFormed> {
 
 fn are_orthogonal(chart: &Chart, vertices: &[VertexId]) -> bool {
     vertices.iter().array_combinations().all(|[&a, &b]| {
-        let around_both = chart.ancestry(a).find_map(|state| Some((chart.region_holding(state, a)?, chart.region_holding(state, b)?)));
+        let around_both = chart
+            .ancestry(a)
+            .find_map(|state| Some((chart.region_holding(state, a)?, chart.region_holding(state, b)?)));
         around_both.is_some_and(|(first, second)| first != second)
     })
 }
@@ -78,14 +80,20 @@ fn static_paths(chart: &Chart) -> Result<(), Diagnostic> {
     let edges = chart.transitions.iter().filter(|transition| is_static(transition.source));
     let graph: DiGraphMap<VertexId, ()> = edges.map(|transition| (transition.source, transition.target)).collect();
     let at = |vertex: VertexId| &chart.vertices[vertex].span;
-    let order = petgraph::algo::toposort(&graph, None)
-        .map_err(|cycle| IllFormed::JunctionLoop.at(at(cycle.node_id())).in_element(chart.describe_vertex(cycle.node_id())))?;
+    let order = petgraph::algo::toposort(&graph, None).map_err(|cycle| {
+        IllFormed::JunctionLoop.at(at(cycle.node_id())).in_element(chart.describe_vertex(cycle.node_id()))
+    })?;
     let mut sizes = hashbrown::HashMap::new();
     for vertex in order.into_iter().rev().filter(|&vertex| is_static(vertex)) {
-        let onward = chart.vertices[vertex].outgoing.iter().map(|&id| sizes.get(&chart.transitions[id].target).unwrap_or(&(1, 0)));
-        let (paths, length) = onward.fold((0, 0), |(paths, length), onward| (paths + onward.0, length.max(onward.1 + 1)));
+        let onward = chart.vertices[vertex]
+            .outgoing
+            .iter()
+            .map(|&id| sizes.get(&chart.transitions[id].target).unwrap_or(&(1, 0)));
+        let (paths, length) =
+            onward.fold((0, 0), |(paths, length), onward| (paths + onward.0, length.max(onward.1 + 1)));
         if paths > MAX_STATIC_PATHS || length > MAX_STATIC_LENGTH {
-            let message = format!("more than {MAX_STATIC_PATHS} paths, or {MAX_STATIC_LENGTH} junctions in a row, follow here");
+            let message =
+                format!("more than {MAX_STATIC_PATHS} paths, or {MAX_STATIC_LENGTH} junctions in a row, follow here");
             return Err(StructureError::TooLarge(message).at(at(vertex)).in_element(chart.describe_vertex(vertex)));
         }
         sizes.insert(vertex, (paths, length));
@@ -98,7 +106,9 @@ pub(super) fn default_entries(chart: &Chart) -> Result<(), Diagnostic> {
     let lacking = chart.regions.indices().filter(|&region| chart.regions[region].initial.is_none());
     for id in lacking {
         let region = &chart.regions[id];
-        if region.parent.is_none_or(|state| chart.transitions.iter().any(|transition| enters_by_default(chart, transition, state, id))) {
+        if region.parent.is_none_or(|state| {
+            chart.transitions.iter().any(|transition| enters_by_default(chart, transition, state, id))
+        }) {
             return Err(IllFormed::NoInitial(chart.describe_region(id)).at(&region.span));
         }
     }
@@ -107,7 +117,8 @@ pub(super) fn default_entries(chart: &Chart) -> Result<(), Diagnostic> {
 
 fn enters_by_default(chart: &Chart, transition: &Transition, state: VertexId, region: RegionId) -> bool {
     let (source, target) = (&chart.vertices[transition.source], &chart.vertices[transition.target]);
-    let leads_inside = |ways: &[TransitionId]| ways.iter().any(|&way| chart.region_contains(region, chart.transitions[way].target));
+    let leads_inside =
+        |ways: &[TransitionId]| ways.iter().any(|&way| chart.region_contains(region, chart.transitions[way].target));
     let crosses_border = transition.scope.is_some_and(|scope| chart.region_contains(scope, state));
     let ends_in_state = transition.target == state || chart.strictly_contains(state, transition.target);
     if target.kind == VertexKind::EntryPoint(state) {

@@ -17,10 +17,12 @@ pub(super) fn wire(chart: &mut Chart, mut edges: Vec<Edge>, model: &uml::Model, 
     for edge in edges {
         let id = chart.transitions.next_idx();
         let label = made_unique(label(chart, &edge, model), &mut labels);
-        let mut triggers = edge.triggers.iter().map(|trigger| register(chart, id, trigger, &mut conditions)).collect_vec();
+        let mut triggers =
+            edge.triggers.iter().map(|trigger| register(chart, id, trigger, &mut conditions)).collect_vec();
         let source = &chart.vertices[edge.source];
         if triggers.is_empty() && source.kind.is_state() && !edge.is_passive {
-            let leads_to_guards = chart.vertices[edge.target].kind == VertexKind::Junction && branches.contains(&edge.target);
+            let leads_to_guards =
+                chart.vertices[edge.target].kind == VertexKind::Junction && branches.contains(&edge.target);
             let watches_guard = triggerless == Triggerless::WhenGuardHolds && (edge.guard.is_some() || leads_to_guards);
             if !watches_guard || source.regions.is_empty() {
                 triggers.push(Trigger::Completion);
@@ -30,7 +32,8 @@ pub(super) fn wire(chart: &mut Chart, mut edges: Vec<Edge>, model: &uml::Model, 
                 triggers.push(Trigger::Change(chart.conditions.push(condition)));
             }
         }
-        let is_probability = |guard: &uml::Text| matches!(language::parse_guard(&guard.body), Ok(Guard::Probability(_)));
+        let is_probability =
+            |guard: &uml::Text| matches!(language::parse_guard(&guard.body), Ok(Guard::Probability(_)));
         if source.kind == VertexKind::Junction && edge.guard.as_ref().is_some_and(is_probability) {
             chart.vertices[edge.source].kind = VertexKind::Choice;
         }
@@ -73,7 +76,12 @@ fn label(chart: &Chart, edge: &Edge, model: &uml::Model) -> String {
     if edge.triggers.is_empty() { ends } else { format!("{ends} on {}", edge.triggers.iter().map(word).join(", ")) }
 }
 
-fn register(chart: &mut Chart, transition: TransitionId, trigger: &uml::Trigger, conditions: &mut HashMap<String, ConditionId>) -> Trigger {
+fn register(
+    chart: &mut Chart,
+    transition: TransitionId,
+    trigger: &uml::Trigger,
+    conditions: &mut HashMap<String, ConditionId>,
+) -> Trigger {
     match trigger {
         uml::Trigger::Signal(signal) => {
             chart.by_signal.entry(*signal).or_default().push(transition);
@@ -85,7 +93,11 @@ fn register(chart: &mut Chart, transition: TransitionId, trigger: &uml::Trigger,
         }
         uml::Trigger::Change(text) => {
             let condition = *conditions.entry(text.body.split_whitespace().collect()).or_insert_with(|| {
-                chart.conditions.push(Condition { wording: one_line(text), text: Some(text.clone()), transitions: Vec::new() })
+                chart.conditions.push(Condition {
+                    wording: one_line(text),
+                    text: Some(text.clone()),
+                    transitions: Vec::new(),
+                })
             });
             chart.conditions[condition].transitions.push(transition);
             Trigger::Change(condition)

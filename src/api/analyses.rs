@@ -1,0 +1,71 @@
+//! The untimed analyses.
+
+use std::sync::Arc;
+
+use super::{Model, Options};
+use crate::report::{CheckReport, CheckRun, ExploreReport, ExploreRun, InspectReport, Report, starter_project};
+use crate::source::{Diagnostic, Problem};
+use crate::system::{IllFormed, LayoutError, order_dependencies};
+use crate::{explicit, uml};
+
+impl Model {
+    /// A verdict for each property under each assumption, with counterexamples, and the built-in findings.
+    pub fn check(&self, options: &Options) -> Result<Report, Diagnostic> {
+        let system = Arc::new(self.system(options)?);
+        let properties = options.select("property", &system.properties, |property| &property.name)?;
+        let mut runs = Vec::new();
+        for assumption in self.assumptions(options)? {
+            let survey =
+                options.limits.watch("states", |watch| explicit::check(&system, assumption, &properties, watch));
+            let accepts_opaque = options.accept_opaque.unwrap_or(self.project.accepts_opaque);
+            runs.push(CheckRun::new(
+                &system,
+                assumption,
+                &properties,
+                survey.map_err(Problem::unplaced)?,
+                accepts_opaque,
+            ));
+        }
+        Ok(Report::new(CheckReport { system: Arc::clone(&system), runs }, &system.notes))
+    }
+
+    /// The exact size of the state space under each assumption.
+    pub fn explore(&self, options: &Options) -> Result<Report, Diagnostic> {
+        let system = self.system(options)?;
+        let run = |assumption| {
+            let (extent, incidents) =
+                options.limits.watch("states", |watch| explicit::explore(&system, assumption, watch));
+            ExploreRun::new(&system, assumption, &extent, &incidents)
+        };
+        Ok(Report::new(ExploreReport(self.assumptions(options)?.into_iter().map(run).collect()), &system.notes))
+    }
+
+    /// What was read, what flattening made of it, and all that was skipped or abstracted.
+    ///
+    /// A model that is ill-formed, or has nothing to check, still gets a report, which says so.
+    pub fn inspect(&self, options: &Options) -> Result<Report, Diagnostic> {
+        let is_reportable = |error: &Diagnostic| {
+            error.problem::<IllFormed>().is_some() || matches!(error.problem(), Some(LayoutError::NothingToCheck(_)))
+        };
+        let report = match self.system(options) {
+            Ok(system) => InspectReport::new(
+                &self.uml,
+                Ok(&system),
+                &[system.notes.clone(), order_dependencies(&system)].concat(),
+            ),
+            Err(error) if is_reportable(&error) => InspectReport::new(&self.uml, Err(&error), &self.uml.notes),
+            Err(error) => return Err(error),
+        };
+        Ok(Report::new(report, std::iter::empty::<&uml::Note>()))
+    }
+
+    /// The text of a commented project file for this model, which it names as `model_path`.
+    pub fn starter_project(&self, model_path: &str) -> Result<String, Diagnostic> {
+        let system = self.system(&Options::default())?;
+        let text = starter_project(&system, model_path, true);
+        let files = crate::source::InMemory::default().with("starter.toml", text.as_str());
+        let project = crate::project::read("starter.toml".as_ref(), &files)?;
+        let is_valid = crate::system::build(&self.uml, &project, &Default::default()).is_ok();
+        Ok(if is_valid { text } else { starter_project(&system, model_path, false) })
+    }
+}

@@ -1,0 +1,68 @@
+//! Loading a model with its project.
+
+use std::path::Path;
+
+use itertools::Itertools;
+
+use super::Options;
+use super::options::UsageError;
+use crate::project::{self, Project};
+use crate::semantics::{Assumption, POOL_CAPACITY, Rtc};
+use crate::source::{Diagnostic, Disk, Files, InMemory, Problem};
+use crate::system::{self, Extras, System};
+use crate::{uml, xmi};
+
+/// A UML model together with its project: layout, properties, measures and constants.
+pub struct Model {
+    pub(crate) uml: uml::Model,
+    pub(crate) project: Project,
+}
+
+impl Model {
+    /// Reads a project file, whose name ends in `.toml`, or a bare XMI file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Diagnostic> {
+        Self::read(path.as_ref(), &Disk)
+    }
+
+    /// As [`load`](Self::load), from files held in memory as names and contents. The first is the input.
+    pub fn from_files(files: &[(&str, &[u8])]) -> Result<Self, Diagnostic> {
+        let memory = files.iter().fold(InMemory::default(), |memory, &(name, bytes)| memory.with(name, bytes));
+        Self::read(Path::new(files.first().map_or("", |&(name, _)| name)), &memory)
+    }
+
+    fn read(path: &Path, files: &dyn Files) -> Result<Self, Diagnostic> {
+        let is_project = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+        let project = if is_project { project::read(path, files)? } else { Project::default() };
+        let mut uml = match &project.model {
+            Some(model) => xmi::read(&model.value, files).map_err(|error| error.or_at(&model.span))?,
+            None => xmi::read(path, files)?,
+        };
+        system::amend(&mut uml, &project)?;
+        Ok(Self { uml, project })
+    }
+
+    pub(crate) fn system(&self, options: &Options) -> Result<System, Diagnostic> {
+        system::build(&self.uml, &self.project, &Extras { settings: options.single_settings()?, ..Extras::default() })
+    }
+
+    pub(super) fn assumptions(&self, options: &Options) -> Result<Vec<Assumption>, Diagnostic> {
+        let pool_bound = options.pool_bound.or(self.project.pool_bound);
+        if pool_bound.is_some_and(|bound| !(1..=POOL_CAPACITY as u32).contains(&bound)) {
+            return Err(UsageError::PoolBound.unplaced());
+        }
+        let declared = self
+            .project
+            .rtc
+            .iter()
+            .map(|word| Rtc::parse_list(&word.value).map_err(|error| UsageError::UnknownRtc(error).at(&word.span)));
+        let declared: Vec<_> = declared.flatten_ok().try_collect()?;
+        let rtcs =
+            [&options.rtc[..], &declared, &[Rtc::Global]].into_iter().find(|rtcs| !rtcs.is_empty()).unwrap_or_default();
+        Ok(rtcs.iter().unique().map(|&rtc| Assumption::new(rtc, pool_bound)).collect())
+    }
+
+    /// Of a project file's list, the first.
+    pub(super) fn one_assumption(&self, options: &Options) -> Result<Assumption, Diagnostic> {
+        if options.rtc.len() > 1 { Err(UsageError::SeveralRtcs.unplaced()) } else { Ok(self.assumptions(options)?[0]) }
+    }
+}

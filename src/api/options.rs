@@ -1,0 +1,108 @@
+//! What a caller can choose.
+
+use crate::project::{Placed, Table, Value};
+use crate::search::Limits;
+use crate::semantics::Rtc;
+use crate::source::{Problem, Span};
+
+/// How a state space is searched.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Whatever suits the model.
+    #[default]
+    Auto,
+    /// A plain breadth-first search, which gives shortest counterexamples.
+    Explicit,
+}
+
+/// Options for all analyses; each reads those that concern it. Start from the default and set fields.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// By default the project file's assumptions, and failing those [`Rtc::Global`].
+    pub rtc: Vec<Rtc>,
+    /// From 1 to 64. By default 1 without global RTC, and none with it.
+    pub pool_bound: Option<u32>,
+    /// The engine for `check` and `explore`.
+    pub engine: Engine,
+    /// The names of the properties, measures or saved traces to consider. By default, all.
+    pub only: Vec<String>,
+    /// Whether "holds" may be said although behaviour of the model was skipped. By default, as the project says.
+    pub accept_opaque: Option<bool>,
+    /// Names of constants, each with the values to give it, written as in a project file.
+    pub constants: Vec<(String, Vec<String>)>,
+    /// What the analysis may use.
+    pub limits: Limits,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum UsageError {
+    #[error("{0}")]
+    UnknownRtc(String),
+    #[error("the pool bound must be between 1 and 64")]
+    PoolBound,
+    #[error("unknown {what} `{name}`")]
+    NotInProject { what: &'static str, name: String, suggestion: Option<String> },
+    #[error("constant `{0}` needs exactly one value here")]
+    Sweep(String),
+    #[error("this takes one run-to-completion assumption")]
+    SeveralRtcs,
+    #[error("cannot read `{0}`: {1}")]
+    Unreadable(String, std::io::Error),
+    #[error("there is no step {0}")]
+    NoSuchStep(usize),
+}
+
+impl Problem for UsageError {
+    fn hint(&self) -> Option<String> {
+        Some(match self {
+            Self::UnknownRtc(_) | Self::SeveralRtcs => "write, for example, --rtc atomic+global".into(),
+            Self::PoolBound => "a pool holds at most 64 events".into(),
+            Self::NotInProject { what, suggestion, .. } => {
+                suggestion.clone().unwrap_or_else(|| format!("add a [[{what}]] to the project file"))
+            }
+            Self::Sweep(_) => "only `simulate` and `solve` sweep over lists".into(),
+            Self::Unreadable(..) => "check the path".into(),
+            Self::NoSuchStep(_) => "take one of the steps listed".into(),
+        })
+    }
+}
+
+/// A value from the command line, where strings need no quotes.
+pub(super) fn setting(name: &str, text: &str) -> (Placed<String>, Placed<Value>) {
+    let span = Span::detached("--set", &format!("{name}={text}"));
+    let value = match text.trim() {
+        "true" => Value::Boolean(true),
+        "false" => Value::Boolean(false),
+        text => match text.strip_prefix('[').and_then(|text| text.strip_suffix(']')) {
+            Some(ends) => Value::List(ends.split(',').map(|end| Value::Text(end.trim().into())).collect()),
+            None => Value::Text(text.into()),
+        },
+    };
+    (Placed { value: name.into(), span: span.clone() }, Placed { value, span })
+}
+
+impl Options {
+    pub(super) fn single_settings(&self) -> Result<Table<Placed<Value>>, crate::Diagnostic> {
+        let single = |(name, values): &(String, Vec<String>)| match &values[..] {
+            [value] => Ok(setting(name, value)),
+            _ => Err(UsageError::Sweep(name.clone()).unplaced()),
+        };
+        self.constants.iter().map(single).collect()
+    }
+
+    /// Those of `all` that `only` names, in their own order.
+    pub(super) fn select<'a, T>(
+        &self,
+        what: &'static str,
+        all: &'a [T],
+        name: fn(&T) -> &String,
+    ) -> Result<Vec<&'a T>, crate::Diagnostic> {
+        if let Some(unknown) = self.only.iter().find(|&wanted| all.iter().all(|item| name(item) != wanted)) {
+            let suggestion = crate::source::suggest(unknown, all.iter().map(name));
+            return Err(UsageError::NotInProject { what, name: unknown.clone(), suggestion }.unplaced());
+        }
+        Ok(all.iter().filter(|item| self.only.is_empty() || self.only.contains(name(item))).collect())
+    }
+}

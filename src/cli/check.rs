@@ -1,0 +1,41 @@
+use clap::Args;
+use xumlc::Outcome;
+
+use super::arguments::{Assumptions, Budget, EngineName, Input, Opaque};
+use super::output::Style;
+
+/// Give a verdict and a counterexample for each property, and look for faults
+#[derive(Args)]
+#[command(after_help = "Example:\n  xumlc check locking.toml --rtc global,atomic --property point_still_under_proceed")]
+pub struct Check {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    assumptions: Assumptions,
+    /// Check only this property; may be repeated
+    #[arg(long, value_name = "NAME")]
+    property: Vec<String>,
+    /// How to search
+    #[arg(long, value_enum, default_value = "auto")]
+    engine: EngineName,
+    /// What skipped actions mean for a verdict [default: the project's, else strict]
+    #[arg(long, value_enum)]
+    opaque: Option<Opaque>,
+    #[command(flatten)]
+    style: Style,
+    #[command(flatten)]
+    budget: Budget,
+}
+
+impl Check {
+    pub fn run(self) -> anyhow::Result<Outcome> {
+        let (model, mut options) = self.input.load()?;
+        self.assumptions.apply(&mut options);
+        options.only = self.property;
+        options.engine = self.engine.into();
+        options.accept_opaque = self.opaque.map(|opaque| opaque == Opaque::Abstract);
+        options.limits = self.budget.limits();
+        let report = model.check(&{ options })?;
+        self.style.show(&report)
+    }
+}

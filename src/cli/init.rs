@@ -1,0 +1,44 @@
+use std::path::{Path, PathBuf, absolute};
+
+use anyhow::ensure;
+use clap::Args;
+use xumlc::{Model, Outcome};
+
+use super::output;
+
+/// Write a commented starter project file for an XMI file
+#[derive(Args)]
+#[command(after_help = "Example:\n  xumlc init locking.xmi -o my-station.toml")]
+pub struct Init {
+    /// An XMI file
+    model: PathBuf,
+    /// The file to write, or - for standard output [default: MODEL with the extension .toml]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Replace the file if it exists
+    #[arg(long)]
+    force: bool,
+}
+
+impl Init {
+    pub fn run(self) -> anyhow::Result<Outcome> {
+        let is_project = self.model.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+        ensure!(!is_project, "`{}` is a project file already; give the XMI file", self.model.display());
+        let target = self.output.unwrap_or_else(|| self.model.with_extension("toml"));
+        let model = Model::load(&self.model)?;
+        ensure!(
+            self.force || !target.is_file(),
+            "`{}` exists; give another name with -o, or replace it with --force",
+            target.display()
+        );
+        let folder = absolute(&target)?.parent().map(Path::to_owned).unwrap_or_default();
+        let source = self.model.canonicalize()?;
+        let relative =
+            folder.canonicalize().ok().and_then(|folder| pathdiff::diff_paths(&source, folder)).unwrap_or(source);
+        output::save(&target, &model.starter_project(&relative.to_string_lossy().replace('\\', "/"))?)?;
+        if target != Path::new("-") {
+            output::remark(format_args!("wrote {0}; try `xumlc check {0}`", target.display()));
+        }
+        Ok(Outcome::Holds)
+    }
+}

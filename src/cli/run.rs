@@ -1,0 +1,98 @@
+use std::io::IsTerminal;
+use std::path::PathBuf;
+
+use clap::Args;
+use xumlc::{Outcome, Session};
+
+use super::arguments::{Assumptions, Input, split_list};
+use super::output::{self, Style};
+
+const COMMANDS: &str = "Type a step's number, an event as [object.]signal, `settle`, `undo`, `steps` or `quit`.";
+
+/// Execute the model: from a list of events, from a saved trace, or step by step
+#[derive(Args)]
+#[command(after_help = "Example:\n  xumlc run locking.toml --events r1.reserve_route,t3.occupy")]
+pub struct Run {
+    #[command(flatten)]
+    input: Input,
+    /// Give these signals in turn, each as [object.]signal; `object.after` is a time-out
+    #[arg(long, value_name = "LIST", conflicts_with = "replay")]
+    events: Option<String>,
+    /// Replay a trace saved with --json
+    #[arg(long, value_name = "FILE")]
+    replay: Option<PathBuf>,
+    /// Which trace of the file to replay [default: the first]
+    #[arg(long, value_name = "NAME", requires = "replay")]
+    property: Option<String>,
+    #[command(flatten)]
+    assumptions: Assumptions,
+    #[command(flatten)]
+    style: Style,
+}
+
+impl Run {
+    pub fn run(self) -> anyhow::Result<Outcome> {
+        let (model, mut options) = self.input.load()?;
+        self.assumptions.apply(&mut options);
+        options.only.extend(self.property);
+        if let Some(file) = self.replay {
+            return self.style.show(&model.replay(file, &options)?);
+        }
+        let mut session = model.session(&options)?;
+        match self.events {
+            Some(events) => {
+                session.settle();
+                split_list(&events).iter().try_for_each(|event| session.send(event))?;
+            }
+            None if self.style.json => {
+                session.settle();
+                converse(&mut session, |_| Ok(()))?;
+            }
+            None => {
+                output::warn(&session.report());
+                converse(&mut session, output::print)?;
+                return Ok(session.report().outcome());
+            }
+        }
+        self.style.show(&session.report())
+    }
+}
+
+/// At a terminal a mistyped command is only reported; in a script it ends the run.
+fn converse(session: &mut Session, say: impl Fn(&str) -> anyhow::Result<()>) -> anyhow::Result<()> {
+    let is_terminal = std::io::stdin().is_terminal();
+    let menu = |session: &Session| {
+        let steps = session.steps().into_iter().enumerate().map(|(index, step)| format!("{:>5}) {step}\n", index + 1));
+        format!("\n{}{}", steps.collect::<String>(), if is_terminal { "> " } else { "" })
+    };
+    say(&format!("{}\n{COMMANDS}\n{}", output::text(&session.report()), menu(session)))?;
+    for line in std::io::stdin().lines() {
+        let line = line?;
+        let done = match line.trim() {
+            "quit" | "q" | "exit" => break,
+            "" | "steps" | "help" | "?" => {
+                say(&format!("{COMMANDS}\n{}", menu(session)))?;
+                continue;
+            }
+            "settle" => {
+                session.settle();
+                Ok(())
+            }
+            "undo" => {
+                session.undo();
+                Ok(())
+            }
+            other => match other.parse() {
+                Ok(number) => session.take(number),
+                Err(_) => session.send(other),
+            },
+        };
+        match done {
+            Ok(()) => say(&output::text(&session.latest()))?,
+            Err(error) if is_terminal => output::remark(error),
+            Err(error) => return Err(error.into()),
+        }
+        say(&menu(session))?;
+    }
+    Ok(())
+}

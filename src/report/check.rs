@@ -1,0 +1,198 @@
+//! From what a search found to verdicts. This is the only place that says "holds".
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::explore::ExtentView;
+use super::incidents::{Remark, remarks, unused};
+use super::page::Page;
+use super::{Content, Outcome};
+use crate::execution::TraceView;
+use crate::search::{Answer, Method, Resolution, Stop, Survey};
+use crate::semantics::{Assumption, Incident};
+use crate::system::{Property, System, Target};
+
+const SKIPPED: &str = "behaviour of the model was skipped (see the warnings); replace it in the project file, or accept that with --opaque abstract";
+
+#[derive(Serialize)]
+pub(super) struct Verdict {
+    pub name: String,
+    pub verdict: Outcome,
+    pub claim: String,
+    /// The object of its `for` class that the verdict is about.
+    pub object: Option<String>,
+    pub method: Method,
+    /// Why there is no verdict, or no trace.
+    pub reason: Option<String>,
+    /// What a "holds" does not cover.
+    pub caveats: Vec<String>,
+    pub shortest: bool,
+    #[serde(flatten)]
+    pub trace: TraceView,
+}
+
+#[derive(Serialize)]
+pub(crate) struct CheckRun {
+    #[serde(flatten)]
+    pub(super) extent: ExtentView,
+    pub(super) properties: Vec<Verdict>,
+    pub(super) findings: Vec<Remark>,
+    pub(super) warnings: Vec<Remark>,
+    /// Why there may be findings beyond those listed.
+    pub(super) findings_open: Option<String>,
+}
+
+struct Judge<'a> {
+    system: &'a System,
+    extent: &'a ExtentView,
+    incidents: Vec<Incident>,
+    accepts_opaque: bool,
+}
+
+impl CheckRun {
+    pub fn new(
+        system: &System,
+        assumption: Assumption,
+        properties: &[&Property],
+        survey: Survey,
+        accepts_opaque: bool,
+    ) -> Self {
+        let extent = ExtentView::new(assumption, &survey.extent);
+        let judge = Judge {
+            system,
+            extent: &extent,
+            incidents: survey.incidents.iter().map(|&(incident, _)| incident).collect(),
+            accepts_opaque,
+        };
+        let properties = properties
+            .iter()
+            .zip(survey.resolutions)
+            .map(|(property, resolution)| judge.verdict(property, resolution))
+            .collect();
+        let findings_open =
+            if extent.complete { judge.lacks_consent().then(|| SKIPPED.into()) } else { Some(extent.reach()) };
+        let (findings, warnings) = survey.incidents.into_iter().partition(|(incident, _)| incident.is_finding());
+        let unused = survey.usage.iter().flat_map(|usage| unused(system, usage));
+        let warnings = remarks(system, warnings).into_iter().chain(unused).collect();
+        Self { extent, properties, findings: remarks(system, findings), warnings, findings_open }
+    }
+
+    pub(super) fn findings_outcome(&self) -> Outcome {
+        match (&self.findings[..], &self.findings_open) {
+            ([_, ..], _) => Outcome::Violated,
+            ([], Some(_)) => Outcome::Inconclusive,
+            ([], None) => Outcome::Holds,
+        }
+    }
+
+    pub(super) fn ended_by_choice(&self) -> bool {
+        self.extent.stopped == Some(Stop::Decided)
+    }
+}
+
+impl Judge<'_> {
+    fn lacks_consent(&self) -> bool {
+        self.system.skips_behaviour() && !self.accepts_opaque
+    }
+
+    fn verdict(&self, property: &Property, Resolution { answer, context, method }: Resolution) -> Verdict {
+        let view = |trace| TraceView::new(self.system, trace);
+        let open = |reason: &str| (Outcome::Inconclusive, Some(reason.to_owned()));
+        let (trace, (mut verdict, mut reason)) = match (answer, property.wants_witness) {
+            (Answer::Reached(trace), false) => (view(trace), (Outcome::Violated, None)),
+            (Answer::Reached(trace), true) => (view(trace), (Outcome::Holds, None)),
+            (Answer::Unreachable, false) => (TraceView::default(), (Outcome::Holds, None)),
+            (Answer::Unreachable, true) if self.lacks_consent() => (TraceView::default(), open(SKIPPED)),
+            (Answer::Unreachable, true) => {
+                (TraceView::default(), (Outcome::Violated, Some("no reachable state satisfies it".into())))
+            }
+            (Answer::Undefined(trace), _) => {
+                (view(trace), open("its condition divides by zero or overflows at the end of this trace"))
+            }
+            (Answer::Open, _) => (TraceView::default(), open(&self.extent.reach())),
+        };
+        if verdict == Outcome::Holds && self.lacks_consent() {
+            (verdict, reason) = open(SKIPPED);
+        } else if verdict == Outcome::Holds && trace.rests_on_opaque_guard && !self.accepts_opaque {
+            (verdict, reason) = open("its witness rests on an opaque guard; accept that with --opaque abstract");
+        }
+        Verdict {
+            name: property.name.clone(),
+            verdict,
+            claim: property.wording.clone(),
+            object: context.map(|object| self.system.objects[object].name.clone()),
+            method,
+            reason,
+            caveats: if verdict == Outcome::Holds && !property.wants_witness {
+                self.caveats(property)
+            } else {
+                Vec::new()
+            },
+            shortest: trace.run.is_some() && method.gives_shortest_traces(),
+            trace,
+        }
+    }
+
+    fn caveats(&self, property: &Property) -> Vec<String> {
+        let is_stable_only =
+            property.goals.iter().any(|goal| matches!(goal.target, Target::State { stable_only: true, .. }));
+        let of_incident = |incident: &Incident| match incident {
+            Incident::Starved => {
+                Some("some runs are starved by the pool bound, which may hide violations; raise --pool-bound")
+            }
+            Incident::NeverSettles if is_stable_only => {
+                Some("some runs never settle, and `stable_only` says nothing about those")
+            }
+            Incident::Failure(_) => Some("runs end at a step that fails, so mend the findings and check again"),
+            Incident::NeverSettles | Incident::Deadlock => None,
+        };
+        let skipped =
+            self.system.skips_behaviour().then_some("behaviour of the model was skipped, and that was accepted");
+        self.incidents.iter().filter_map(of_incident).chain(skipped).unique().map(String::from).collect()
+    }
+}
+
+pub(crate) struct CheckReport {
+    pub system: Arc<System>,
+    pub runs: Vec<CheckRun>,
+}
+
+impl CheckReport {
+    /// Where a bounded run missed a violation that a stricter assumption, which it should include, found.
+    pub(super) fn hidden_by_bounds(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        for (loose, strict) in self.runs.iter().cartesian_product(&self.runs) {
+            let (wide, narrow) = (loose.extent.assumption, strict.extent.assumption);
+            let verdicts = loose.properties.iter().zip(&strict.properties);
+            for (missed, _) in verdicts.filter(|(missed, found)| {
+                missed.trace.run.is_none() && missed.verdict != Outcome::Inconclusive && found.trace.run.is_some()
+            }) {
+                if wide.pool_bound.is_some() && wide.rtc.allows_all_of(narrow.rtc) {
+                    let name = &missed.name;
+                    notes.push(format!("{name} has a trace under {narrow} that the bound hides under the looser {wide}; raise --pool-bound"));
+                }
+            }
+        }
+        notes
+    }
+}
+
+impl Content for CheckReport {
+    fn outcome(&self) -> Outcome {
+        let of_run = |run: &CheckRun| {
+            run.properties.iter().map(|property| property.verdict).fold(run.findings_outcome(), Outcome::max)
+        };
+        self.runs.iter().map(of_run).fold(Outcome::Holds, Outcome::max)
+    }
+
+    fn write(&self, page: &mut Page) {
+        super::check_text::write(self, page);
+    }
+
+    fn json(&self) -> Value {
+        json!({ "model": self.system.name, "runs": self.runs, "notes": self.hidden_by_bounds() })
+    }
+}

@@ -1,0 +1,106 @@
+//! Findings and warnings of a search, in words.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use crate::execution::{TraceView, describe_failure};
+use crate::semantics::cached::Usage;
+use crate::semantics::{FaultKind, Incident, Trace};
+use crate::source::Span;
+use crate::system::{Guard, System};
+
+#[derive(Serialize)]
+pub(super) struct Remark {
+    pub kind: &'static str,
+    pub message: String,
+    pub location: Option<String>,
+    #[serde(flatten)]
+    pub trace: TraceView,
+}
+
+pub(super) fn kind_of(incident: Incident) -> &'static str {
+    match incident {
+        Incident::Failure(failure) => match failure.fault.kind {
+            FaultKind::Range(_) => "range",
+            FaultKind::DivisionByZero => "division by zero",
+            FaultKind::Stuck => "stuck choice",
+            FaultKind::Unbounded => "endless reaction",
+            FaultKind::Overflow => "pool overflow",
+        },
+        Incident::Deadlock => "deadlock",
+        Incident::Starved => "starved by the bound",
+        Incident::NeverSettles => "never settles",
+    }
+}
+
+pub(super) fn message_of(system: &System, incident: Incident) -> String {
+    match incident {
+        Incident::Failure(failure) => describe_failure(system, failure).0,
+        Incident::Deadlock => "no step is possible, and some object has not finished".into(),
+        Incident::Starved => "steps are possible only with a larger --pool-bound".into(),
+        Incident::NeverSettles => "no stable state can be reached from here without input".into(),
+    }
+}
+
+/// One remark for each place in the model, with the shortest trace of any object.
+pub(super) fn remarks(system: &System, incidents: Vec<(Incident, Trace)>) -> Vec<Remark> {
+    let place = |&(incident, _): &(Incident, Trace)| match incident {
+        Incident::Failure(failure) => {
+            (kind_of(incident), Some((Arc::as_ptr(&system.objects[failure.object].chart), failure.fault)))
+        }
+        _ => (kind_of(incident), None),
+    };
+    let remark = |(incident, trace): (Incident, Trace)| {
+        let mut message = message_of(system, incident);
+        if let (Incident::Deadlock, Some(last)) = (incident, trace.states().next_back()) {
+            let waiting =
+                last.objects.iter_enumerated().filter(|(id, object)| !object.local.has_finished(system.chart(*id)));
+            message += &format!(": {}", waiting.map(|(id, _)| &system.objects[id].name).join(", "));
+        }
+        let span = if let Incident::Failure(failure) = incident { describe_failure(system, failure).1 } else { None };
+        Remark {
+            kind: kind_of(incident),
+            message,
+            location: span.as_ref().map(Span::to_string),
+            trace: TraceView::new(system, trace),
+        }
+    };
+    incidents
+        .into_iter()
+        .sorted_by_key(|(incident, trace)| (trace.steps.len(), *incident))
+        .unique_by(place)
+        .map(remark)
+        .collect()
+}
+
+/// The states and transitions that no object of their class ever uses.
+pub(super) fn unused(system: &System, usage: &Usage) -> Vec<Remark> {
+    let mut remarks = Vec::new();
+    for chart in &system.charts {
+        let objects =
+            system.objects.indices().filter(|&id| Arc::ptr_eq(&system.objects[id].chart, chart)).collect_vec();
+        let mut add = |kind, message, span: &Span| {
+            remarks.push(Remark { kind, message, location: Some(span.to_string()), trace: TraceView::default() })
+        };
+        for state in chart.states().into_iter().filter(|&state| objects.iter().all(|&id| !usage.entered[id][state])) {
+            add(
+                "unreachable state",
+                format!("{} is never active", chart.describe_vertex(state)),
+                &chart.vertices[state].span,
+            );
+        }
+        for id in chart.transitions.indices().filter(|&id| objects.iter().all(|&object| !usage.fired[object][id])) {
+            let is_ruled_out =
+                matches!(&system.objects[objects[0]].guards[id], Guard::Probability(p) if num_traits::Zero::is_zero(p));
+            let why = if is_ruled_out { ", since its probability is 0" } else { "" };
+            add(
+                "dead transition",
+                format!("{} never fires{why}", chart.describe_transition(id)),
+                &chart.transitions[id].span,
+            );
+        }
+    }
+    remarks
+}

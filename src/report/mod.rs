@@ -1,0 +1,81 @@
+//! Results as text and as JSON.
+
+mod check;
+mod check_text;
+mod explore;
+mod incidents;
+mod inspect;
+mod page;
+mod run;
+mod starter;
+
+pub(crate) use check::{CheckReport, CheckRun};
+pub(crate) use explore::{ExploreReport, ExploreRun};
+pub(crate) use inspect::InspectReport;
+pub(crate) use page::printable;
+pub(crate) use run::RunReport;
+pub(crate) use starter::starter_project;
+
+use serde_json::{Value, json};
+
+use crate::execution::FORMAT;
+use crate::uml::{Impact, Note};
+use page::Page;
+
+/// The gist of a report. A violation outweighs an open question.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Outcome {
+    /// All that was asked holds, or was done.
+    Holds,
+    /// A limit was met, or part of the model was left out.
+    Inconclusive,
+    /// A property or a requirement is violated, or the model has a fault.
+    Violated,
+}
+
+/// What each command's result provides.
+pub(crate) trait Content: Send + Sync {
+    fn outcome(&self) -> Outcome;
+    fn write(&self, page: &mut Page);
+    fn json(&self) -> Value;
+}
+
+/// The result of an analysis.
+pub struct Report {
+    content: Box<dyn Content>,
+    warnings: Vec<String>,
+}
+
+impl Report {
+    pub(crate) fn new<'a>(content: impl Content + 'static, notes: impl IntoIterator<Item = &'a Note>) -> Self {
+        let warnings = notes.into_iter().filter(|note| note.impact > Impact::None).map(Note::to_string);
+        Self { content: Box::new(content), warnings: warnings.collect() }
+    }
+
+    /// The gist, from which the command line takes its exit status.
+    pub fn outcome(&self) -> Outcome {
+        self.content.outcome()
+    }
+
+    /// What was skipped, abstracted or guessed at while reading the model, one line each.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        self.warnings.iter().map(|warning| page::printable(warning).into_owned())
+    }
+
+    /// For people; its wording may change between releases. `colour` adds ANSI styles.
+    pub fn text(&self, colour: bool) -> String {
+        let mut page = Page::new(colour);
+        self.content.write(&mut page);
+        page.finish()
+    }
+
+    /// For programs: one object, whose keys stay in later releases.
+    pub fn json(&self) -> String {
+        let mut all = json!({ "format": FORMAT, "outcome": self.outcome(), "warnings": self.warnings });
+        if let (Value::Object(all), Value::Object(own)) = (&mut all, self.content.json()) {
+            all.extend(own);
+        }
+        format!("{all:#}\n")
+    }
+}
