@@ -23,6 +23,7 @@
 mod api;
 mod execution;
 mod explicit;
+mod export;
 mod language;
 mod project;
 mod report;
@@ -35,7 +36,7 @@ mod testing;
 mod uml;
 mod xmi;
 
-pub use api::{Engine, Model, Options, Session};
+pub use api::{Engine, Export, Format, Model, Options, Session};
 pub use report::{Outcome, Report};
 pub use search::{Limits, Progress};
 pub use semantics::Rtc;

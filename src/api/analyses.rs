@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::{Model, Options};
+use crate::explicit;
 use crate::report::{CheckReport, CheckRun, ExploreReport, ExploreRun, InspectReport, Report, starter_project};
 use crate::source::{Diagnostic, Problem};
 use crate::system::{IllFormed, LayoutError, order_dependencies};
-use crate::{explicit, uml};
 
 impl Model {
     /// A verdict for each property under each assumption, with counterexamples, and the built-in findings.
@@ -56,7 +56,7 @@ impl Model {
             Err(error) if is_reportable(&error) => InspectReport::new(&self.uml, Err(&error), &self.uml.notes),
             Err(error) => return Err(error),
         };
-        Ok(Report::new(report, std::iter::empty::<&uml::Note>()))
+        Ok(Report::new(report, &[]))
     }
 
     /// The text of a commented project file for this model, which it names as `model_path`.

@@ -1,10 +1,12 @@
 //! The public face of the library: a model, and one method for each command.
 
 mod analyses;
+mod export;
 mod model;
 mod options;
 mod session;
 
+pub use export::{Export, Format};
 pub use model::Model;
 pub use options::{Engine, Options};
 pub use session::Session;

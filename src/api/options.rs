@@ -32,6 +32,10 @@ pub struct Options {
     pub accept_opaque: Option<bool>,
     /// Names of constants, each with the values to give it, written as in a project file.
     pub constants: Vec<(String, Vec<String>)>,
+    /// Whether an export leaves out the monitors of the properties.
+    pub without_properties: bool,
+    /// A folder whose templates replace the built-in ones of the same name.
+    pub templates: Option<std::path::PathBuf>,
     /// What the analysis may use.
     pub limits: Limits,
 }

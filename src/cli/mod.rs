@@ -3,6 +3,7 @@
 mod arguments;
 mod check;
 mod explore;
+mod export;
 mod init;
 mod inspect;
 mod output;
@@ -36,6 +37,7 @@ enum Command {
     Explore(explore::Explore),
     Inspect(inspect::Inspect),
     Run(run::Run),
+    Export(export::Export),
     Init(init::Init),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  xumlc completions bash > ~/.local/share/bash-completion/completions/xumlc")]
@@ -52,6 +54,7 @@ impl Command {
             Self::Explore(command) => command.run(),
             Self::Inspect(command) => command.run(),
             Self::Run(command) => command.run(),
+            Self::Export(command) => command.run(),
             Self::Init(command) => command.run(),
             Self::Completions { shell } => {
                 let mut script = Vec::new();

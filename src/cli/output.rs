@@ -19,7 +19,7 @@ pub struct Style {
 
 impl Style {
     pub fn show(&self, report: &Report) -> Result<Outcome> {
-        warn(report);
+        warn(report.warnings());
         print(&if self.json { report.json() } else { text(report) })?;
         Ok(report.outcome())
     }
@@ -29,9 +29,9 @@ pub fn text(report: &Report) -> String {
     report.text(anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never)
 }
 
-pub fn warn(report: &Report) {
-    report.warnings().take(MOST_WARNINGS).for_each(|warning| remark(format_args!("warning: {warning}")));
-    if let more @ 1.. = report.warnings().skip(MOST_WARNINGS).count() {
+pub fn warn(warnings: &[String]) {
+    warnings.iter().take(MOST_WARNINGS).for_each(|warning| remark(format_args!("warning: {warning}")));
+    if let more @ 1.. = warnings.len().saturating_sub(MOST_WARNINGS) {
         remark(format_args!("warning: {more} more; `xumlc inspect` lists them all"));
     }
 }

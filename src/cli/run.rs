@@ -49,7 +49,7 @@ impl Run {
                 converse(&mut session, |_| Ok(()))?;
             }
             None => {
-                output::warn(&session.report());
+                output::warn(session.report().warnings());
                 converse(&mut session, output::print)?;
                 return Ok(session.report().outcome());
             }

@@ -10,7 +10,7 @@ use super::settle::unsettled_state;
 use super::worker::Sighting;
 use crate::search::{Answer, Extent, Method, Resolution, Stop, Survey, Watch};
 use crate::semantics::cached::{Catalog, Usage};
-use crate::semantics::{Assumption, Incident, Mismatch, Sought, Trace};
+use crate::semantics::{Assumption, Incident, Mismatch, POOL_CAPACITY, Sought, Trace};
 use crate::system::{Property, System};
 
 /// Once the verdicts are settled, the search for findings goes on up to this many states.
@@ -18,11 +18,28 @@ const PATIENCE: u64 = 1_000_000;
 
 pub(crate) fn explore(system: &System, assumption: Assumption, watch: &Watch) -> (Extent, Vec<Incident>) {
     let catalog = Catalog::new(system, assumption);
-    let mut search = Search::start(&catalog, &[], false, watch);
+    let search = search_all(&catalog, watch);
+    (search.extent(), search.incidents().collect())
+}
+
+/// How many events each pool has to hold, judged by a search within the watch's limits, with a margin if it is cut short.
+pub(crate) fn pool_sizes(system: &System, assumption: Assumption, watch: &Watch) -> Vec<usize> {
+    let catalog = Catalog::new(system, assumption);
+    let extent = search_all(&catalog, watch).extent();
+    let size = |longest: usize| match (extent.is_cut, extent.stop) {
+        (true, _) => POOL_CAPACITY,
+        (false, None) => longest.max(1),
+        (false, Some(_)) => (longest + 4).min(POOL_CAPACITY),
+    };
+    system.objects.indices().map(|object| size(catalog.longest_pool(object))).collect()
+}
+
+fn search_all<'a>(catalog: &'a Catalog<'a>, watch: &'a Watch) -> Search<'a> {
+    let mut search = Search::start(catalog, &[], false, watch);
     while search.is_running() {
         search.expand_layer();
     }
-    (search.extent(), search.incidents().collect())
+    search
 }
 
 /// A property, and the places of its goals among all the targets.

@@ -6,6 +6,8 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use crossbeam::utils::CachePadded;
 
+use super::memory::prefetch;
+
 const FIRST_BITS: u32 = 10;
 /// Keeps numbers below `u32::MAX`, so that a key is never all ones.
 const GENERATIONS: usize = 22;
@@ -61,6 +63,12 @@ impl Interner {
         let (segment, offset) = self.place(number);
         let words = self.segments[segment].get().expect("a number is given out after its tuple is stored");
         words[offset..offset + self.width].iter().map(|word| word.load(Relaxed))
+    }
+
+    #[inline]
+    pub fn prefetch(&self, number: u32) {
+        let (segment, offset) = self.place(number);
+        self.segments[segment].get().into_iter().for_each(|words| prefetch(&words[offset]));
     }
 
     #[inline]

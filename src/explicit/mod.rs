@@ -5,9 +5,11 @@
 
 mod check;
 mod interner;
+mod memory;
 mod retrace;
 mod search;
 mod settle;
+mod shortcuts;
 mod space;
 #[cfg(test)]
 mod tests;
@@ -15,4 +17,4 @@ mod tree;
 mod visited;
 mod worker;
 
-pub(crate) use check::{check, explore};
+pub(crate) use check::{check, explore, pool_sizes};

@@ -34,7 +34,7 @@ pub(super) struct Search<'a> {
 impl<'a> Search<'a> {
     pub fn start(catalog: &'a Catalog<'a>, targets: &[&'a Target], keeps_layers: bool, watch: &'a Watch) -> Self {
         let (space, visited) = (Space::new(catalog, targets), Visited::new(watch.threads));
-        let mut workers: Vec<_> = (0..watch.threads).map(|_| Worker::new(&space, &visited)).collect();
+        let mut workers: Vec<_> = (0..watch.threads).map(|_| Worker::new(&space)).collect();
         let (is_open, mut seen) = (vec![true; targets.len()], BTreeMap::new());
         let round = Round { space: &space, visited: &visited, watch, is_open: &is_open };
         let first = &mut workers[0];
@@ -54,7 +54,7 @@ impl<'a> Search<'a> {
                 break;
             }
         }
-        first.flush_all(&round);
+        first.flush(&round);
         seen.extend(first.walker.reached.drain(..).map(|goal| (Sighting::Goal(goal), None)));
         let mut search = Self {
             space,
@@ -82,9 +82,8 @@ impl<'a> Search<'a> {
         let layer = std::mem::take(&mut self.frontier);
         let round = Round { space: &self.space, visited: &self.visited, watch: self.watch, is_open: &self.is_open };
         share_out(&mut self.workers, layer.len(), |worker, chunks| {
-            let keys = chunks.flat_map(|chunk| &layer[chunk]);
-            keys.take_while(|_| round.watch.stop().is_none()).for_each(|&key| worker.visit(&round, key));
-            worker.flush_all(&round);
+            chunks.for_each(|chunk| worker.visit_all(&round, &layer[chunk]));
+            worker.flush(&round);
         });
         let mut sightings = Sightings::default();
         for (sighting, state) in self.workers.iter_mut().flat_map(|worker| std::mem::take(&mut worker.sightings.0)) {

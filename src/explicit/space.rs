@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::tree::{Cursor, Key, Tree};
-use crate::semantics::cached::{Catalog, Move, Stepper};
+use crate::semantics::cached::{Catalog, Stepper};
 use crate::semantics::{Start, State};
 use crate::system::{Expr, Message, ObjectId, Target, TraceMonitor, interaction_order};
 
@@ -98,8 +98,7 @@ impl<'a> Walker<'a> {
     }
 
     pub fn initial_key(&mut self, space: &Space, start: &Start, state: &State) -> Option<Key> {
-        let parts = space.catalog.number_state(state);
-        parts.iter().enumerate().for_each(|(position, &part)| self.cursor.set(&space.tree, position, part));
+        let mut parts = space.catalog.number_state(state);
         if !space.monitors.is_empty() {
             let mut armed =
                 space.number_armed(space.monitors.iter().map(|(_, monitor)| monitor.starts_armed).collect());
@@ -108,30 +107,41 @@ impl<'a> Walker<'a> {
                 armed = after;
                 self.reached.extend(reached);
             }
-            self.cursor.set(&space.tree, parts.len(), armed);
+            parts.push(armed);
         }
-        self.cursor.fold(&space.tree)
+        self.cursor.fold(&space.tree, parts.into_iter().enumerate())
     }
 
-    /// The key after one of the stepper's moves. `None` if a table is full.
+    /// The positions of the objects that one of the stepper's moves changes, with their new values.
     #[inline]
-    pub fn successor(&mut self, space: &Space, index: usize) -> Option<Key> {
-        let step: &Move = &self.stepper.moves[index];
-        for &(object, part) in self.stepper.changes(step) {
-            self.cursor.set(&space.tree, object.index(), part);
-        }
-        if !space.monitors.is_empty() {
-            let mut armed = self.armed;
-            self.stepper.messages(step, |message| {
-                let (after, reached) =
-                    self.observations.entry((armed, message)).or_insert_with(|| space.observe(armed, message));
-                armed = *after;
-                self.reached.extend_from_slice(reached);
-            });
-            if armed != self.armed {
-                self.cursor.set(&space.tree, space.catalog.system.objects.len(), armed);
-            }
-        }
-        self.cursor.fold(&space.tree)
+    pub fn changes(&self, index: usize) -> impl Iterator<Item = (usize, u32)> {
+        changes(&self.stepper, index)
     }
+
+    /// Shows a move to the trace monitors. If it changes them, returns their position and its new value.
+    #[inline]
+    pub fn observe(&mut self, space: &Space, index: usize) -> Option<(usize, u32)> {
+        if space.monitors.is_empty() {
+            return None;
+        }
+        let mut armed = self.armed;
+        self.stepper.messages(&self.stepper.moves[index], |message| {
+            let (after, reached) =
+                self.observations.entry((armed, message)).or_insert_with(|| space.observe(armed, message));
+            armed = *after;
+            self.reached.extend_from_slice(reached);
+        });
+        (armed != self.armed).then_some((space.catalog.system.objects.len(), armed))
+    }
+
+    /// The key after a move. `None` if a table is full.
+    pub fn successor(&mut self, space: &Space, index: usize) -> Option<Key> {
+        let armed = self.observe(space, index);
+        self.cursor.fold(&space.tree, changes(&self.stepper, index).chain(armed))
+    }
+}
+
+#[inline]
+fn changes(stepper: &Stepper, index: usize) -> impl Iterator<Item = (usize, u32)> {
+    stepper.changes(&stepper.moves[index]).iter().map(|&(object, part)| (object.index(), part))
 }

@@ -7,6 +7,11 @@ use super::interner::Interner;
 /// Never `u64::MAX`.
 pub(super) type Key = u64;
 
+#[inline]
+pub(super) fn halves(key: Key) -> [u32; 2] {
+    [(key >> 32) as u32, key as u32]
+}
+
 /// The most positions in a leaf.
 const LEAF_WIDTH: usize = 5;
 
@@ -16,11 +21,14 @@ pub(super) struct Tree {
     nodes: Vec<Node>,
     cells: Vec<Cell>,
     cell_of_position: Vec<usize>,
+    half_of_position: Vec<u8>,
 }
 
 struct Node {
     cell: usize,
     children: Range<usize>,
+    /// Those of its children, if it is a leaf.
+    positions: Vec<usize>,
     interner: Interner,
 }
 
@@ -41,8 +49,14 @@ impl Tree {
     /// Positions that are close in `order` share subtrees, which is compact if they tend to change together.
     pub fn new(order: &[usize]) -> Self {
         let cells = vec![Cell { content: Content::Unused, parent: None }; 2];
-        let mut tree = Self { nodes: Vec::new(), cells, cell_of_position: vec![0; order.len()] };
+        let mut tree = Self {
+            nodes: Vec::new(),
+            cells,
+            cell_of_position: vec![0; order.len()],
+            half_of_position: vec![0; order.len()],
+        };
         let (left, right) = order.split_at(order.len() / 2);
+        right.iter().for_each(|&position| tree.half_of_position[position] = 1);
         tree.fill(0, left);
         tree.fill(1, right);
         tree
@@ -61,8 +75,29 @@ impl Tree {
                 let (node, children) = (self.nodes.len(), self.cells.len()..self.cells.len() + parts.len());
                 self.cells[cell].content = Content::Node(node);
                 self.cells.resize(children.end, Cell { content: Content::Unused, parent: Some(node as u32) });
-                self.nodes.push(Node { cell, children: children.clone(), interner: Interner::new(parts.len()) });
+                let own = if parts.len() == positions.len() { positions.to_vec() } else { Vec::new() };
+                self.nodes.push(Node {
+                    cell,
+                    children: children.clone(),
+                    positions: own,
+                    interner: Interner::new(parts.len()),
+                });
                 children.zip(parts).for_each(|(child, part)| self.fill(child, part));
+            }
+        }
+    }
+
+    #[inline]
+    pub fn half_of(&self, position: usize) -> usize {
+        usize::from(self.half_of_position[position] & 1)
+    }
+
+    /// Starts to fetch what unfolding `key` reads first.
+    #[inline]
+    pub fn prefetch(&self, key: Key) {
+        for (cell, value) in self.cells.iter().zip(halves(key)) {
+            if let Content::Node(node) = cell.content {
+                self.nodes[node].interner.prefetch(value);
             }
         }
     }
@@ -85,10 +120,10 @@ impl Cursor {
         Self { cells: vec![u32::MAX; tree.cells.len()], undo: Vec::new(), dirty: Vec::new() }
     }
 
-    /// Calls `changed` for each position whose value differs from the one loaded before.
+    /// Calls `changed` for at least the positions whose values differ from those loaded before.
     #[inline]
     pub fn load(&mut self, tree: &Tree, key: Key, changed: &mut impl FnMut(usize, u32)) {
-        for (cell, value) in [(key >> 32) as u32, key as u32].into_iter().enumerate() {
+        for (cell, value) in halves(key).into_iter().enumerate() {
             if self.cells[cell] != value {
                 self.unfold(tree, cell, value, changed);
             }
@@ -100,6 +135,16 @@ impl Cursor {
         match tree.cells[cell].content {
             Content::Unused => {}
             Content::Position(position) => changed(position, value),
+            // Loading a whole leaf costs less than the mispredicted branches of comparing it.
+            Content::Node(node) if !tree.nodes[node].positions.is_empty() => {
+                let node = &tree.nodes[node];
+                for ((cell, &position), value) in
+                    self.cells[node.children.clone()].iter_mut().zip(&node.positions).zip(node.interner.tuple(value))
+                {
+                    *cell = value;
+                    changed(position, value);
+                }
+            }
             Content::Node(node) => {
                 let node = &tree.nodes[node];
                 for (child, value) in node.children.clone().zip(node.interner.tuple(value)) {
@@ -109,12 +154,6 @@ impl Cursor {
                 }
             }
         }
-    }
-
-    /// Changes a position for the next call of `fold`.
-    #[inline]
-    pub fn set(&mut self, tree: &Tree, position: usize, value: u32) {
-        self.set_cell(tree, tree.cell_of_position[position], value);
     }
 
     #[inline]
@@ -128,9 +167,9 @@ impl Cursor {
         }
     }
 
-    /// The key of the loaded vector with the changes made, which are then undone. `None` if a table is full.
-    #[inline]
-    pub fn fold(&mut self, tree: &Tree) -> Option<Key> {
+    /// The key of the loaded vector with these positions changed. `None` if a table is full.
+    pub fn fold(&mut self, tree: &Tree, changes: impl Iterator<Item = (usize, u32)>) -> Option<Key> {
+        changes.for_each(|(position, value)| self.set_cell(tree, tree.cell_of_position[position], value));
         let mut is_whole = true;
         while let Some(node) = self.dirty.pop() {
             let node = &tree.nodes[node as usize];
@@ -163,8 +202,8 @@ mod tests {
             let (mut cursor, mut unfolded) = (Cursor::new(&tree), vec![9; width]);
             let mut keys = std::collections::HashMap::new();
             for vector in values.chunks_exact(width) {
-                vector.iter().enumerate().for_each(|(position, &value)| cursor.set(&tree, position, value));
-                let key = cursor.fold(&tree).unwrap();
+
+                let key = cursor.fold(&tree, vector.iter().copied().enumerate()).unwrap();
                 prop_assert_eq!(*keys.entry(vector).or_insert(key), key);
                 cursor.load(&tree, key, &mut |position, value| unfolded[position] = value);
                 prop_assert_eq!(&unfolded, vector);

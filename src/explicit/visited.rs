@@ -1,19 +1,21 @@
 //! The set of visited keys: shards that are locked for a batch at a time, and grow one at a time.
 
+use std::collections::VecDeque;
 use std::sync::{Mutex, PoisonError};
 
 use crossbeam::utils::CachePadded;
-use memmap2::MmapMut;
 
+use super::memory::{HUGE_PAGE_WORDS, OutOfMemory, Words, prefetch};
 use super::tree::Key;
 
-/// Slots hold mixed keys, and no key mixes to this.
+/// Words hold mixed keys, and no key mixes to this.
 const EMPTY: u64 = 0;
 const MAX_LOAD_PERCENT: usize = 85;
 const FIRST_CAPACITY: usize = 256;
-/// From this size on, a shard grows by half rather than threefold, and asks for huge pages.
-const LARGE: usize = 1 << 18;
-const PREFETCH_DISTANCE: usize = 12;
+/// A small shard stays half empty and soon jumps to this size; a large one grows thriftily.
+const LARGE: usize = HUGE_PAGE_WORDS;
+const SMALL: usize = LARGE / 16;
+const PREFETCH_DISTANCE: usize = 16;
 
 /// A bijection, so that storing a mixed key loses nothing.
 #[inline]
@@ -22,64 +24,19 @@ pub(super) fn mix(key: Key) -> u64 {
     (product ^ product >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93)
 }
 
-pub(super) struct OutOfMemory;
-
-enum Slots {
-    Heap(Vec<u64>),
-    Mapped(MmapMut),
-}
-
-impl Slots {
-    fn new(capacity: usize) -> Result<Self, OutOfMemory> {
-        if capacity < LARGE {
-            return Ok(Self::Heap(vec![EMPTY; capacity]));
-        }
-        let map = MmapMut::map_anon(capacity.next_multiple_of(LARGE) * 8).map_err(|_| OutOfMemory)?;
-        // Huge pages only save time, so a refusal does no harm.
-        #[cfg(target_os = "linux")]
-        let _ = map.advise(memmap2::Advice::HugePage);
-        Ok(Self::Mapped(map))
-    }
-
-    fn get(&self) -> &[u64] {
-        match self {
-            Self::Heap(slots) => slots,
-            Self::Mapped(map) => bytemuck::cast_slice(map),
-        }
-    }
-
-    fn get_mut(&mut self) -> &mut [u64] {
-        match self {
-            Self::Heap(slots) => slots,
-            Self::Mapped(map) => bytemuck::cast_slice_mut(map),
-        }
-    }
-}
-
-#[inline]
-fn prefetch(slot: &u64) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: SSE is part of x86-64, and a prefetch has no effect that a program can observe.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch(std::ptr::from_ref(slot).cast(), std::arch::x86_64::_MM_HINT_T0);
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    std::hint::black_box(*slot);
-}
-
 /// The top bits choose the shard, and the next ones the slot, so growing reads and writes in order.
 #[derive(Clone, Copy)]
-pub(super) struct Addressing {
+struct Addressing {
     shard_bits: u32,
 }
 
 impl Addressing {
-    pub fn shards(self) -> usize {
+    fn shards(self) -> usize {
         1 << self.shard_bits
     }
 
     #[inline]
-    pub fn shard(self, mixed: u64) -> usize {
+    fn shard(self, mixed: u64) -> usize {
         (mixed >> (64 - self.shard_bits)) as usize
     }
 
@@ -100,18 +57,42 @@ impl Addressing {
 }
 
 struct Shard {
-    slots: Slots,
+    slots: Words,
     count: usize,
+    growth_percent: usize,
 }
 
 impl Shard {
+    /// Each mixed key comes with its place in `is_new`.
+    fn insert(
+        &mut self,
+        entries: &[(u64, usize)],
+        is_new: &mut [bool],
+        addressing: Addressing,
+    ) -> Result<(), OutOfMemory> {
+        self.reserve(entries.len(), addressing)?;
+        let slots = self.slots.get_mut();
+        let fetch = |slots: &[u64], &(mixed, _): &(u64, usize)| prefetch(&slots[addressing.home(mixed, slots.len())]);
+        entries.iter().take(PREFETCH_DISTANCE).for_each(|entry| fetch(slots, entry));
+        for (index, &(mixed, place)) in entries.iter().enumerate() {
+            entries.get(index + PREFETCH_DISTANCE).into_iter().for_each(|entry| fetch(slots, entry));
+            is_new[place] = std::mem::replace(&mut slots[addressing.probe(slots, mixed)], mixed) == EMPTY;
+            self.count += usize::from(is_new[place]);
+        }
+        Ok(())
+    }
+
     fn reserve(&mut self, more: usize, addressing: Addressing) -> Result<(), OutOfMemory> {
         let mut capacity = self.slots.get().len();
-        while (self.count + more) * 100 > capacity * MAX_LOAD_PERCENT {
-            capacity = if capacity < LARGE { capacity * 3 } else { capacity + capacity / 2 };
+        while (self.count + more) * 100 > capacity * if capacity < LARGE { 50 } else { MAX_LOAD_PERCENT } {
+            capacity = match capacity {
+                ..SMALL => capacity * 4,
+                SMALL..LARGE => LARGE,
+                _ => capacity * self.growth_percent / 100,
+            };
         }
         if capacity > self.slots.get().len() {
-            let mut larger = Slots::new(capacity)?;
+            let mut larger = Words::new(capacity)?;
             let slots = larger.get_mut();
             for &mixed in self.slots.get().iter().filter(|&&mixed| mixed != EMPTY) {
                 slots[addressing.probe(slots, mixed)] = mixed;
@@ -122,18 +103,28 @@ impl Shard {
     }
 }
 
+/// Keys to insert, and the room to sort them in.
+#[derive(Default)]
+pub(super) struct Batch {
+    pub keys: Vec<Key>,
+    by_shard: Vec<Vec<(u64, usize)>>,
+    waiting: VecDeque<usize>,
+    is_new: Vec<bool>,
+}
+
 pub(super) struct Visited {
-    pub addressing: Addressing,
+    addressing: Addressing,
     shards: Vec<CachePadded<Mutex<Shard>>>,
 }
 
 impl Visited {
     pub fn new(threads: usize) -> Self {
-        let addressing = Addressing { shard_bits: (threads * 16).next_power_of_two().clamp(32, 1024).ilog2() };
-        // Unequal sizes spread the growth over time, which keeps the memory for each state near its average.
+        let addressing = Addressing { shard_bits: (threads * 4).next_power_of_two().clamp(16, 256).ilog2() };
+        // Unequal rates spread the growth over time, which keeps the memory for each state near its average.
         let shard = |index| Shard {
-            slots: Slots::Heap(vec![EMPTY; FIRST_CAPACITY + 2 * FIRST_CAPACITY * index / addressing.shards()]),
+            slots: Words::Heap(vec![EMPTY; FIRST_CAPACITY]),
             count: 0,
+            growth_percent: 125 + 25 * index / addressing.shards(),
         };
         Self {
             addressing,
@@ -141,28 +132,44 @@ impl Visited {
         }
     }
 
-    /// Inserts keys of one shard, and keeps in `batch` those that are new. Without `wait`, a busy shard gives `false`.
-    pub fn insert(&self, shard: usize, batch: &mut Vec<Key>, wait: bool) -> Result<bool, OutOfMemory> {
-        let mut shard = match self.shards[shard].try_lock() {
-            Ok(shard) => shard,
-            Err(_) if wait => self.shards[shard].lock().unwrap_or_else(PoisonError::into_inner),
-            Err(_) => return Ok(false),
-        };
-        shard.reserve(batch.len(), self.addressing)?;
-        let slots = shard.slots.get_mut();
-        let fetch = |slots: &[u64], key| prefetch(&slots[self.addressing.home(mix(key), slots.len())]);
-        batch.iter().take(PREFETCH_DISTANCE).for_each(|&key| fetch(slots, key));
-        let mut kept = 0;
-        for index in 0..batch.len() {
-            batch.get(index + PREFETCH_DISTANCE).into_iter().for_each(|&key| fetch(slots, key));
-            let (key, mixed) = (batch[index], mix(batch[index]));
-            let place = self.addressing.probe(slots, mixed);
-            batch[kept] = key;
-            kept += usize::from(std::mem::replace(&mut slots[place], mixed) == EMPTY);
+    /// Inserts the batch's keys, and leaves in it those that are new.
+    ///
+    /// They keep their order: states found one after another are alike, which makes the next layer cheap to unfold.
+    pub fn keep_new(&self, batch: &mut Batch) -> Result<(), OutOfMemory> {
+        let Batch { keys, by_shard, waiting, is_new } = batch;
+        by_shard.resize_with(self.shards.len(), Vec::new);
+        for (place, &key) in keys.iter().enumerate() {
+            let shard = self.addressing.shard(mix(key));
+            if by_shard[shard].is_empty() {
+                waiting.push_back(shard);
+            }
+            by_shard[shard].push((mix(key), place));
         }
-        batch.truncate(kept);
-        shard.count += kept;
-        Ok(true)
+        is_new.resize(keys.len(), false);
+        let mut refusals = 0;
+        while let Some(index) = waiting.pop_front() {
+            let mut shard = match self.shards[index].try_lock() {
+                Ok(shard) => shard,
+                Err(_) if refusals > waiting.len() + 1000 => {
+                    self.shards[index].lock().unwrap_or_else(PoisonError::into_inner)
+                }
+                Err(_) => {
+                    refusals += 1;
+                    waiting.push_back(index);
+                    continue;
+                }
+            };
+            refusals = 0;
+            shard.insert(&by_shard[index], is_new, self.addressing)?;
+            by_shard[index].clear();
+        }
+        let mut kept = 0;
+        for place in 0..keys.len() {
+            keys[kept] = keys[place];
+            kept += usize::from(is_new[place]);
+        }
+        keys.truncate(kept);
+        Ok(())
     }
 
     pub fn freeze(self) -> Frozen {
@@ -183,7 +190,7 @@ impl Visited {
 /// The finished set, in which each key has a number below `capacity`.
 pub(super) struct Frozen {
     addressing: Addressing,
-    shards: Vec<(usize, Slots)>,
+    shards: Vec<(usize, Words)>,
     pub capacity: usize,
 }
 

@@ -2,32 +2,20 @@
 
 use std::collections::BTreeMap;
 
+use super::memory::OutOfMemory;
+use super::shortcuts::Shortcuts;
 use super::space::{Space, Walker};
 use super::tree::Key;
-use super::visited::{Visited, mix};
+use super::visited::{Batch, Visited};
 use crate::search::{Stop, Watch};
 use crate::semantics::Incident;
 
 /// Keys are handed out, and inserted, this many at a time.
-const CHUNK: usize = 1024;
-const BATCH: usize = 128;
+const CHUNK: usize = 512;
+const BATCH: usize = 8192;
 
 /// The states at one distance from the start, in chunks.
 pub(super) type Layer = Vec<Vec<Key>>;
-
-fn append(layer: &mut Layer, keys: &[Key]) {
-    match layer.last_mut() {
-        _ if keys.is_empty() => {}
-        Some(chunk) if chunk.len() + keys.len() <= CHUNK => chunk.extend_from_slice(keys),
-        // A first chunk starts small, since a deep search may keep millions of tiny layers.
-        None => layer.push(keys.to_vec()),
-        Some(_) => {
-            let mut chunk = Vec::with_capacity(CHUNK);
-            chunk.extend_from_slice(keys);
-            layer.push(chunk);
-        }
-    }
-}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Sighting {
@@ -60,8 +48,8 @@ pub(super) struct Round<'s, 'a> {
 #[repr(align(128))]
 pub(super) struct Worker<'a> {
     pub walker: Walker<'a>,
-    /// Keys on their way to each shard.
-    batches: Vec<Vec<Key>>,
+    batch: Batch,
+    shortcuts: Shortcuts,
     pub next: Layer,
     pub stable_states: u64,
     pub sightings: Sightings,
@@ -70,10 +58,11 @@ pub(super) struct Worker<'a> {
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(space: &Space<'a>, visited: &Visited) -> Self {
+    pub fn new(space: &Space<'a>) -> Self {
         Self {
             walker: Walker::new(space),
-            batches: vec![Vec::new(); visited.addressing.shards()],
+            batch: Batch::default(),
+            shortcuts: Shortcuts::new(&space.tree),
             next: Layer::new(),
             stable_states: 0,
             sightings: Sightings::default(),
@@ -81,7 +70,15 @@ impl<'a> Worker<'a> {
         }
     }
 
-    pub fn visit(&mut self, round: &Round, key: Key) {
+    pub fn visit_all(&mut self, round: &Round, keys: &[Key]) {
+        for (index, &key) in keys.iter().enumerate().take_while(|_| round.watch.stop().is_none()) {
+            keys.get(index + 4).into_iter().for_each(|&ahead| round.space.tree.prefetch(ahead));
+            self.visit(round, key);
+        }
+    }
+
+    #[inline]
+    fn visit(&mut self, round: &Round, key: Key) {
         self.walker.load(round.space, key);
         let is_stable = self.walker.stepper.is_stable();
         self.stable_states += u64::from(is_stable);
@@ -96,7 +93,10 @@ impl<'a> Worker<'a> {
         }
         self.walker.stepper.expand();
         for index in 0..self.walker.stepper.moves.len() {
-            let successor = self.walker.successor(round.space, index);
+            let armed = self.walker.observe(round.space, index);
+            let changes = self.walker.changes(index).chain(armed);
+            let is_queued = self.shortcuts.queue(&round.space.tree, key, changes, self.batch.keys.len());
+            let successor = if is_queued { Some(key) } else { self.walker.successor(round.space, index) };
             self.offer(round, successor);
         }
         let Walker { stepper, reached, .. } = &self.walker;
@@ -131,34 +131,23 @@ impl<'a> Worker<'a> {
     #[inline]
     pub fn offer(&mut self, round: &Round, key: Option<Key>) {
         let Some(key) = key else { return round.watch.halt(Stop::Memory) };
-        let shard = round.visited.addressing.shard(mix(key));
-        self.batches[shard].push(key);
-        if self.batches[shard].len() % BATCH == 0 {
-            self.flush(round, shard, self.batches[shard].len() >= 64 * BATCH);
+        self.batch.keys.push(key);
+        if self.batch.keys.len() >= BATCH {
+            self.flush(round);
         }
     }
 
-    fn flush(&mut self, round: &Round, shard: usize, wait: bool) {
-        let batch = &mut self.batches[shard];
-        match if self.is_over_limit { Ok(true) } else { round.visited.insert(shard, batch, wait) } {
-            Ok(false) => return,
-            Ok(true) if self.is_over_limit => {}
-            Ok(true) => {
-                self.is_over_limit = round.watch.count(batch.len() as u64) > round.watch.max_states;
-                append(&mut self.next, batch);
-            }
-            Err(_) => round.watch.halt(Stop::Memory),
-        }
-        batch.clear();
-    }
-
-    pub fn flush_all(&mut self, round: &Round) {
-        for wait in [false, true] {
-            for shard in 0..self.batches.len() {
-                if !self.batches[shard].is_empty() {
-                    self.flush(round, shard, wait);
+    pub fn flush(&mut self, round: &Round) {
+        let resolved = self.shortcuts.resolve(&round.space.tree, &mut self.batch.keys);
+        if !self.is_over_limit {
+            match resolved.and_then(|()| round.visited.keep_new(&mut self.batch)) {
+                Ok(()) => {
+                    self.is_over_limit = round.watch.count(self.batch.keys.len() as u64) > round.watch.max_states;
+                    self.next.extend(self.batch.keys.chunks(CHUNK).map(<[Key]>::to_vec));
                 }
+                Err(OutOfMemory) => round.watch.halt(Stop::Memory),
             }
         }
+        self.batch.keys.clear();
     }
 }

@@ -13,7 +13,7 @@ use super::{Content, Outcome};
 use crate::execution::TraceView;
 use crate::search::{Answer, Method, Resolution, Stop, Survey};
 use crate::semantics::{Assumption, Incident};
-use crate::system::{Property, System, Target};
+use crate::system::{Property, System};
 
 const SKIPPED: &str = "behaviour of the model was skipped (see the warnings); replace it in the project file, or accept that with --opaque abstract";
 
@@ -104,6 +104,9 @@ impl Judge<'_> {
         let (trace, (mut verdict, mut reason)) = match (answer, property.wants_witness) {
             (Answer::Reached(trace), false) => (view(trace), (Outcome::Violated, None)),
             (Answer::Reached(trace), true) => (view(trace), (Outcome::Holds, None)),
+            (Answer::Unreachable, _) if self.extent.is_empty() => {
+                (TraceView::default(), open("the start-up fails, so there is no state to search"))
+            }
             (Answer::Unreachable, false) => (TraceView::default(), (Outcome::Holds, None)),
             (Answer::Unreachable, true) if self.lacks_consent() => (TraceView::default(), open(SKIPPED)),
             (Answer::Unreachable, true) => {
@@ -137,13 +140,11 @@ impl Judge<'_> {
     }
 
     fn caveats(&self, property: &Property) -> Vec<String> {
-        let is_stable_only =
-            property.goals.iter().any(|goal| matches!(goal.target, Target::State { stable_only: true, .. }));
         let of_incident = |incident: &Incident| match incident {
             Incident::Starved => {
                 Some("some runs are starved by the pool bound, which may hide violations; raise --pool-bound")
             }
-            Incident::NeverSettles if is_stable_only => {
+            Incident::NeverSettles if property.is_stable_only() => {
                 Some("some runs never settle, and `stable_only` says nothing about those")
             }
             Incident::Failure(_) => Some("runs end at a step that fails, so mend the findings and check again"),

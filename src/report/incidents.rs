@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::execution::{TraceView, describe_failure};
 use crate::semantics::cached::Usage;
-use crate::semantics::{FaultKind, Incident, Trace};
+use crate::semantics::{Cause, FaultKind, Incident, Step, Trace};
 use crate::source::Span;
 use crate::system::{Guard, System};
 
@@ -40,7 +40,7 @@ pub(super) fn message_of(system: &System, incident: Incident) -> String {
         Incident::Failure(failure) => describe_failure(system, failure).0,
         Incident::Deadlock => "no step is possible, and some object has not finished".into(),
         Incident::Starved => "steps are possible only with a larger --pool-bound".into(),
-        Incident::NeverSettles => "no stable state can be reached from here without input".into(),
+        Incident::NeverSettles => "from the end of this trace, no stable state can be reached without input".into(),
     }
 }
 
@@ -58,6 +58,11 @@ pub(super) fn remarks(system: &System, incidents: Vec<(Incident, Trace)>) -> Vec
             let waiting =
                 last.objects.iter_enumerated().filter(|(id, object)| !object.local.has_finished(system.chart(*id)));
             message += &format!(": {}", waiting.map(|(id, _)| &system.objects[id].name).join(", "));
+            let mut reactions = trace.steps.iter().filter_map(Step::reaction);
+            if reactions.any(|reaction| matches!(reaction.cause, Cause::Completion(_)) && !reaction.record.has_fired())
+            {
+                message += ". UML tries a triggerless guard only once; to keep trying it, set triggerless = \"when-guard-holds\"";
+            }
         }
         let span = if let Incident::Failure(failure) = incident { describe_failure(system, failure).1 } else { None };
         Remark {

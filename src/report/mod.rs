@@ -47,10 +47,17 @@ pub struct Report {
     warnings: Vec<String>,
 }
 
+pub(crate) fn warnings(notes: &[Note]) -> Vec<String> {
+    notes
+        .iter()
+        .filter(|note| note.impact > Impact::None)
+        .map(|note| printable(&note.to_string()).into_owned())
+        .collect()
+}
+
 impl Report {
-    pub(crate) fn new<'a>(content: impl Content + 'static, notes: impl IntoIterator<Item = &'a Note>) -> Self {
-        let warnings = notes.into_iter().filter(|note| note.impact > Impact::None).map(Note::to_string);
-        Self { content: Box::new(content), warnings: warnings.collect() }
+    pub(crate) fn new(content: impl Content + 'static, notes: &[Note]) -> Self {
+        Self { content: Box::new(content), warnings: warnings(notes) }
     }
 
     /// The gist, from which the command line takes its exit status.
@@ -59,8 +66,8 @@ impl Report {
     }
 
     /// What was skipped, abstracted or guessed at while reading the model, one line each.
-    pub fn warnings(&self) -> impl Iterator<Item = String> {
-        self.warnings.iter().map(|warning| page::printable(warning).into_owned())
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// For people; its wording may change between releases. `colour` adds ANSI styles.

@@ -51,15 +51,17 @@ impl<S: Store> Reactor<'_, S> {
     pub fn fire(&mut self, chain: &[TransitionId]) -> Result<Escape, Halt> {
         self.remember_ahead(chain);
         let escape = self.follow(chain.to_vec());
-        self.remembered.clear();
+        for unexited in std::mem::take(&mut self.remembered) {
+            self.forget(unexited);
+        }
         escape
     }
 
     /// A chain exits in stages, but deep history must hold what was active before the first of them.
     fn remember_ahead(&mut self, chain: &[TransitionId]) {
         let chart = self.chart;
-        let scopes = || chain.iter().map(|&id| chart.transitions[id].scope);
-        let (Some(first), Some(outermost)) = (chart.transitions[chain[0]].scope, chart.outermost(scopes())) else {
+
+        let (Some(first), Some(outermost)) = (chart.transitions[chain[0]].scope, chart.reach_of(chain)) else {
             return;
         };
         for region in chart.enclosing_regions(first).skip(1) {
@@ -140,6 +142,10 @@ impl<S: Store> Reactor<'_, S> {
         }
     }
 
+    fn forget(&mut self, region: RegionId) {
+        self.chart.regions[region].memory.iter().for_each(|&(_, memory)| self.store.set(memory, INACTIVE));
+    }
+
     /// Deactivates all within a region, without running anything.
     fn clear(&mut self, region: RegionId) {
         let chart = self.chart;
@@ -185,7 +191,7 @@ impl<S: Store> Reactor<'_, S> {
     fn enter_state(&mut self, state: VertexId, heading: Heading) -> Result<Escape, Halt> {
         let (chart, vertex) = (self.chart, &self.chart.vertices[state]);
         let home = &chart.regions[vertex.region];
-        home.memory.iter().for_each(|&(_, memory)| self.store.set(memory, INACTIVE));
+        self.forget(vertex.region);
         self.store.set(home.slot, vertex.code);
         self.record.happenings.push(Happening::Entered(state));
         vertex.entry.iter().try_for_each(|&action| self.run(action))?;
@@ -217,6 +223,11 @@ impl<S: Store> Reactor<'_, S> {
 
     fn complete(&mut self, entered: VertexId) {
         let vertex = &self.chart.vertices[entered];
+        vertex
+            .pending
+            .filter(|_| self.chart.reacts_to_entry(entered))
+            .into_iter()
+            .for_each(|slot| self.store.set(slot, 1));
         let completed = match vertex.kind {
             VertexKind::Final => self.chart.parent(entered),
             _ => vertex.regions.is_empty().then_some(entered),

@@ -9,6 +9,7 @@ mod evaluate;
 mod fault;
 mod fire;
 mod reaction;
+mod rules;
 mod select;
 mod start;
 mod state;
@@ -17,12 +18,14 @@ mod store;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod unknown;
 
 pub use assumption::Rtc;
 pub(crate) use assumption::{Assumption, POOL_CAPACITY};
 pub(crate) use evaluate::{Committed, holds};
 pub(crate) use fault::{Failure, Fault, FaultKind, FaultSite};
 pub(crate) use reaction::{Cause, Decision, Happening, Reaction, Record, Send, reactions};
+pub(crate) use rules::{Rule, Update, rules};
 pub(crate) use start::{Start, starts};
 pub(crate) use state::{Local, ObjectState, State, Work};
 pub(crate) use step::{Act, Step, Successors, successors};

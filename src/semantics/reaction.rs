@@ -185,8 +185,10 @@ impl<'a, S: Store> Reactor<'a, S> {
             match statement {
                 Statement::Send { kind, arguments, receivers } => {
                     let parameters = &self.system.signals.kinds[*kind].parameters;
-                    let values =
-                        arguments.iter().zip(parameters).map(|(value, p)| self.store.argument(value, p.low, p.high));
+                    let values = arguments
+                        .iter()
+                        .zip(parameters)
+                        .map(|(value, parameter)| self.store.argument(value, parameter));
                     let signal = self.system.signals.with_arguments(*kind, &values.collect::<Result<Vec<_>, _>>()?);
                     self.record.sends.extend(receivers.iter().map(|&receiver| Send { signal, receiver }));
                 }

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use num_traits::Signed;
 
+use super::fire::Escape;
 use super::reaction::{Halt, Reactor};
 use super::store::Store;
 use super::{Cause, Decision, FaultKind, FaultSite, Happening};
@@ -19,8 +20,11 @@ impl<S: Store> Reactor<'_, S> {
             Cause::Completion(state) => {
                 let vertex = &chart.vertices[state];
                 vertex.pending.into_iter().for_each(|slot| self.store.set(slot, 0));
-                let is_triggerless = |&id: &TransitionId| chart.transitions[id].triggers.contains(&Trigger::Completion);
-                let enabled = self.enabled(vertex.outgoing.iter().copied().filter(is_triggerless))?;
+                let has = |id: TransitionId, trigger| chart.transitions[id].triggers.contains(&trigger);
+                let is_complete = !chart.reacts_to_entry(state) || self.is_complete(state);
+                let is_triggered =
+                    |&id: &TransitionId| has(id, Trigger::Entry) || (is_complete && has(id, Trigger::Completion));
+                let enabled = self.enabled(vertex.outgoing.iter().copied().filter(is_triggered))?;
                 if enabled.is_empty() { Ok(()) } else { self.fire_one(&enabled) }
             }
             Cause::Timeout(timer) => {
@@ -154,11 +158,7 @@ impl<S: Store> Reactor<'_, S> {
             |outer: &Chain| enabled.iter().any(|inner| chart.strictly_contains(source(outer), source(inner)));
         let candidates = enabled.iter().filter(|chain| !is_overridden(chain)).collect_vec();
         let would_exit = |chain: &Chain, other: &Chain| {
-            let scopes = chain
-                .iter()
-                .map(|&id| chart.transitions[id].scope)
-                .chain([chart.transitions[chain[chain.len() - 1]].reach]);
-            let mut exited = chart.outermost(scopes).into_iter().chain(joined_scopes(chart, chain[0]));
+            let mut exited = chart.reach_of(chain).into_iter().chain(joined_scopes(chart, chain[0]));
             exited.any(|region| chart.region_contains(region, source(other)))
         };
         let conflict = |a: &Chain, b: &Chain| source(a) == source(b) || would_exit(a, b) || would_exit(b, a);
@@ -174,9 +174,19 @@ impl<S: Store> Reactor<'_, S> {
         if passed.iter().any(|chain| !taken.iter().any(|other| conflict(chain, other))) {
             return Err(Halt::Void);
         }
+        // An initial transition can lead out of its region, and so exit more than any conflict foresaw.
+        let mut exited = Vec::new();
         for chain in taken {
-            if self.fire(chain)?.is_terminated() {
-                break;
+            if exited.iter().any(|&region| chart.region_contains(region, source(chain))) {
+                continue;
+            }
+            match self.fire(chain)? {
+                Escape::Terminated => break,
+                Escape::ToDepth(depth) => {
+                    let mut around = chart.enclosing_regions(chart.vertices[source(chain)].region);
+                    exited.extend(around.find(|&region| chart.regions[region].depth == depth));
+                }
+                Escape::None => {}
             }
         }
         Ok(())

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::reaction::{MAX_ALTERNATIVES, UNBOUNDED};
 use super::*;
 use crate::system::{ConditionId, Event, Message, MonitorId, ObjectId, Party, System};
 
@@ -127,7 +128,10 @@ impl Stepping<'_> {
         if !self.have_room(receivers.chain(risen.iter().map(owner)).filter(|&other| other != id)) {
             return;
         }
-        for order in orders(system, &risen) {
+        let Some(orders) = orders(system, &risen) else {
+            return self.add(id, Act::Atomic(reaction.clone(), Vec::new()), |_| Err(UNBOUNDED.of(id)));
+        };
+        for order in orders {
             self.add(id, Act::Atomic(reaction.clone(), order.clone()), |state| {
                 state.clone_from(&after);
                 reaction.record.sends.iter().try_for_each(|&send| deliver(state, send))?;
@@ -184,14 +188,18 @@ fn accept(state: &mut State, id: ObjectId, reaction: &Reaction, at_once: bool) -
     Ok(())
 }
 
-/// Every order of `risen`, which is sorted, that differs for some one object.
-pub(super) fn orders(system: &System, risen: &[MonitorId]) -> Vec<Vec<MonitorId>> {
+/// Every order of `risen`, which is sorted, that differs for some one object. `None` if there are too many.
+pub(super) fn orders(system: &System, risen: &[MonitorId]) -> Option<Vec<Vec<MonitorId>>> {
     let by_object = risen.chunk_by(|&a, &b| system.monitors[a].object == system.monitors[b].object);
-    by_object
-        .map(|own| own.iter().copied().permutations(own.len()))
-        .multi_cartesian_product()
-        .map(|parts| parts.concat())
-        .collect()
+    let count = by_object.clone().flat_map(|own| 1..=own.len()).fold(1, usize::saturating_mul);
+    let orders = || {
+        by_object
+            .map(|own| own.iter().copied().permutations(own.len()))
+            .multi_cartesian_product()
+            .map(|parts| parts.concat())
+            .collect()
+    };
+    (count <= MAX_ALTERNATIVES).then(orders)
 }
 
 /// The monitors whose conditions a commit by `id` turns from false to true.

@@ -2,7 +2,7 @@
 
 use super::evaluate::{committed_value, evaluate};
 use super::{Committed, FaultKind, Local};
-use crate::system::{Expr, ObjectId, SignalId, Slot, System};
+use crate::system::{Expr, ObjectId, Parameter, SignalId, Slot, System};
 
 /// Enumerates the leaves of a tree of choices by running the same code again and again.
 #[derive(Default)]
@@ -51,7 +51,7 @@ pub(super) trait Store {
     fn copy(&mut self, from: Slot, to: Slot);
     fn test(&mut self, condition: &Expr) -> Result<bool, FaultKind>;
     fn assign(&mut self, slot: Slot, value: &Expr) -> Result<(), FaultKind>;
-    fn argument(&mut self, value: &Expr, low: i32, high: i32) -> Result<i32, FaultKind>;
+    fn argument(&mut self, value: &Expr, parameter: &Parameter) -> Result<i32, FaultKind>;
     fn defer(&mut self, signal: SignalId) -> Result<(), FaultKind>;
     /// Offers all deferred signals again.
     fn recall(&mut self);
@@ -115,8 +115,8 @@ impl Store for Concrete<'_> {
         Ok(())
     }
 
-    fn argument(&mut self, value: &Expr, low: i32, high: i32) -> Result<i32, FaultKind> {
-        self.within(value, (low, high), None)
+    fn argument(&mut self, value: &Expr, parameter: &Parameter) -> Result<i32, FaultKind> {
+        self.within(value, (parameter.low, parameter.high), None)
     }
 
     fn defer(&mut self, signal: SignalId) -> Result<(), FaultKind> {

@@ -136,6 +136,11 @@ impl VertexKind {
         matches!(self, Self::State | Self::Final)
     }
 
+    /// Whether a transition passes through it with no decision that waits for the effects before it.
+    pub fn is_passage(self) -> bool {
+        matches!(self, Self::Junction | Self::Join | Self::EntryPoint(_) | Self::ExitPoint(_))
+    }
+
     pub fn word(self) -> &'static str {
         match self {
             Self::State => "state",
@@ -158,6 +163,8 @@ impl VertexKind {
 pub(crate) struct Transition {
     /// Its ends and triggers, as in `idle -> active on reserve`; unique in the chart.
     pub label: String,
+    /// Its triggers, as a diagram shows them.
+    pub trigger_text: String,
     pub name: String,
     pub xmi_id: String,
     pub source: VertexId,
@@ -176,10 +183,19 @@ pub(crate) struct Transition {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Trigger {
     Completion,
+    /// Its composite source was entered. Like a completion, that is handled before any event.
+    Entry,
     Signal(SignalKindId),
     AnySignal,
     Change(ConditionId),
     Timer(TimerId),
+}
+
+impl Transition {
+    /// Whether it is tried when its source has a pending completion.
+    pub fn is_triggerless(&self) -> bool {
+        self.triggers.iter().any(|trigger| matches!(trigger, Trigger::Completion | Trigger::Entry))
+    }
 }
 
 #[derive(Debug)]
@@ -212,7 +228,7 @@ impl ActionSite {
 pub(crate) struct Condition {
     /// On one line, for display.
     pub wording: String,
-    /// `None` stands for "the first of `transitions` is enabled".
+    /// `None` stands for "the guards of the first of `transitions` hold".
     pub text: Option<Text>,
     pub transitions: Vec<TransitionId>,
 }
@@ -304,6 +320,25 @@ impl Chart {
             VertexKind::EntryPoint(_) => !vertex.outgoing.is_empty() && itertools::Itertools::all_equal(&mut scopes()),
             _ => false,
         }
+    }
+
+    pub fn reacts_to_entry(&self, state: VertexId) -> bool {
+        self.vertices[state].outgoing.iter().any(|&id| self.transitions[id].triggers.contains(&Trigger::Entry))
+    }
+
+    /// The outermost region whose active state a chain of transitions may exit.
+    pub fn reach_of(&self, chain: &[TransitionId]) -> Option<RegionId> {
+        let scopes = chain.iter().map(|&id| self.transitions[id].scope);
+        self.outermost(scopes.chain(chain.last().map(|&last| self.transitions[last].reach)))
+    }
+
+    /// As a diagram shows it: `trigger [guard] / effect`.
+    pub fn caption(&self, id: TransitionId) -> String {
+        let transition = &self.transitions[id];
+        let guard = transition.guard.as_ref().map(|guard| format!(" [{}]", guard.body)).unwrap_or_default();
+        let effect =
+            transition.effect.map(|effect| format!(" / {}", self.actions[effect].text.body)).unwrap_or_default();
+        format!("{}{guard}{effect}", transition.trigger_text).trim().into()
     }
 
     pub fn describe_vertex(&self, vertex: VertexId) -> String {

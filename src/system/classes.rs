@@ -69,9 +69,20 @@ impl<'a> Classes<'a> {
         let mut chart = flatten(self.model, id, self.project.triggerless, &mut self.notes.borrow_mut())?;
         let mut defaults = index_vec::index_vec![INACTIVE; chart.slots.len()];
         let mut members = IndexMap::new();
-        for (name, feature) in features(self.model, &chart.lineage)? {
+        for (name, feature) in features(self.model, &chart.lineage) {
             let member = match feature {
                 Feature::Role(role) => Member::Role(role),
+                Feature::Clash(span) => {
+                    let reason =
+                        "several attributes or roles have this name; rename one, or move it to a common superclass";
+                    self.note(
+                        Impact::Interpreted,
+                        format!("`{name}` of `{}`", chart.name),
+                        format!("it cannot be used: {reason}"),
+                        span,
+                    );
+                    Member::NotModelled(reason.into())
+                }
                 Feature::Attribute(attribute) => self.attribute(attribute, &mut chart, &mut defaults)?,
             };
             members.insert(name.to_owned(), member);

@@ -177,6 +177,33 @@ impl Expr {
         divides
     }
 
+    /// The condition under which evaluating it divides by no zero.
+    pub fn is_defined(&self) -> Self {
+        match self {
+            _ if !self.can_fail() => Self::boolean(true),
+            Self::Not(operand) => operand.is_defined(),
+            Self::Connected(connective, operands) => {
+                operands.iter().rev().fold(Self::boolean(true), |rest, operand| {
+                    let stops = if *connective == Connective::Or { operand.clone() } else { operand.clone().negated() };
+                    Self::all([
+                        operand.is_defined(),
+                        if rest.as_constant() == Some(1) { rest } else { Self::any([stops, rest]) },
+                    ])
+                })
+            }
+            Self::Binary(operator, left, right) => {
+                let divides = matches!(operator, Operator::Divide | Operator::Modulo);
+                let is_nonzero = divides.then(|| Self::binary(Operator::NotEqual, (**right).clone(), Self::integer(0)));
+                Self::all([left.is_defined(), right.is_defined()].into_iter().chain(is_nonzero))
+            }
+            Self::Conditional(parts) => Self::all([
+                parts[0].is_defined(),
+                Self::conditional(parts[0].clone(), parts[1].is_defined(), parts[2].is_defined()),
+            ]),
+            Self::Constant(..) | Self::Attribute(..) | Self::InState(..) | Self::Argument(_) => Self::boolean(true),
+        }
+    }
+
     pub fn slots_read(&self) -> BTreeSet<(ObjectId, Slot)> {
         let mut slots = BTreeSet::new();
         self.walk(&mut |part| {

@@ -81,8 +81,6 @@ impl Problem for Unknown {
 pub(crate) enum StructureError {
     #[error("{what} form a cycle: {members}")]
     Cycle { what: &'static str, members: String },
-    #[error("`{class}` gets two different features named `{name}`")]
-    Clash { class: String, name: String },
     #[error("{0}")]
     TooLarge(String),
 }
@@ -91,7 +89,7 @@ impl Problem for StructureError {
     fn hint(&self) -> Option<String> {
         let hint = match self {
             Self::Cycle { .. } => "remove one link of the cycle",
-            Self::Clash { .. } => "rename one of them, or move it to a common superclass",
+
             Self::TooLarge(_) => "docs/limits.md lists the limits",
         };
         Some(hint.into())

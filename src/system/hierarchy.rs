@@ -83,13 +83,12 @@ pub(super) fn running_machines(model: &Model, lineage: &[ClassId]) -> Vec<(Class
 pub(super) enum Feature<'a> {
     Attribute(&'a uml::Attribute),
     Role(RoleId),
+    /// Several features have the name, and none redefines the others.
+    Clash(&'a Span),
 }
 
 /// The named attributes and roles of a class. A subclass redefines what it names again.
-pub(super) fn features<'a>(
-    model: &'a Model,
-    classes: &[ClassId],
-) -> Result<IndexMap<&'a str, Feature<'a>>, Diagnostic> {
+pub(super) fn features<'a>(model: &'a Model, classes: &[ClassId]) -> IndexMap<&'a str, Feature<'a>> {
     let mut features = IndexMap::<&str, (ClassId, Feature)>::new();
     for &id in classes {
         let class = &model.classes[id];
@@ -99,14 +98,13 @@ pub(super) fn features<'a>(
             class.roles.iter().map(|&role| (&model.roles[role].name, &model.roles[role].span, Feature::Role(role)));
         for (name, span, feature) in attributes.chain(roles).filter(|(name, ..)| !name.is_empty()) {
             if let Some((owner, _)) = features.insert(name, (id, feature))
-                && !lineage(model, id).contains(&owner)
+                && (owner == id || !lineage(model, id).contains(&owner))
             {
-                let class = model.classes[classes[classes.len() - 1]].name.clone();
-                return Err(StructureError::Clash { class, name: name.clone() }.at(span));
+                features.insert(name, (id, Feature::Clash(span)));
             }
         }
     }
-    Ok(features.into_iter().map(|(name, (_, feature))| (name, feature)).collect())
+    features.into_iter().map(|(name, (_, feature))| (name, feature)).collect()
 }
 
 /// The class of this name. Where packages repeat a name, one that has a state machine is meant.

@@ -12,6 +12,7 @@ mod error;
 mod flatten;
 mod hierarchy;
 mod interference;
+mod intervals;
 mod layout;
 mod order;
 mod queries;
@@ -28,7 +29,7 @@ pub(crate) use error::{IllFormed, LayoutError};
 pub(crate) use interference::order_dependencies;
 pub(crate) use order::interaction_order;
 pub(crate) use queries::*;
-pub(crate) use signals::{SignalId, SignalKindId, Signals};
+pub(crate) use signals::{Parameter, SignalId, SignalKindId, Signals};
 
 use std::sync::Arc;
 

@@ -1,10 +1,11 @@
-//! An order of the objects that keeps those that interact close together.
+//! Who interacts with whom, and an order of the objects that keeps those close together.
 
 use std::collections::BTreeSet;
 
+use index_vec::IndexVec;
 use itertools::Itertools;
 
-use super::{Guard, ObjectId, Statement, System};
+use super::{Event, Guard, Object, ObjectId, Statement, System};
 
 impl System {
     /// The objects that the guards and actions of `object` read.
@@ -34,6 +35,23 @@ impl System {
             });
         }
         found
+    }
+
+    /// For each object, the events that can ever be in its pool.
+    pub fn alphabets(&self) -> IndexVec<ObjectId, BTreeSet<Event>> {
+        let own = |object: &Object| {
+            object.inputs.iter().copied().chain(object.monitors.indices().map(Event::Change)).collect()
+        };
+        let mut alphabets: IndexVec<ObjectId, BTreeSet<Event>> = self.objects.iter().map(own).collect();
+        for action in self.objects.iter().flat_map(|object| &object.actions) {
+            Statement::walk(action, &mut |statement| {
+                if let Statement::Send { kind, receivers, .. } = statement {
+                    let objects = receivers.iter().filter_map(|receiver| receiver.object());
+                    objects.for_each(|object| alphabets[object].extend(self.signals.of_kind(*kind).map(Event::Signal)));
+                }
+            });
+        }
+        alphabets
     }
 
     /// The objects that the change conditions of `object` read.

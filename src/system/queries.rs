@@ -24,6 +24,19 @@ pub(crate) struct Property {
     pub goals: Vec<Goal>,
 }
 
+impl Property {
+    /// Those of its goals that are states.
+    pub fn conditions(&self) -> impl Iterator<Item = &Expr> {
+        self.goals
+            .iter()
+            .filter_map(|goal| if let Target::State { condition, .. } = &goal.target { Some(condition) } else { None })
+    }
+
+    pub fn is_stable_only(&self) -> bool {
+        self.goals.iter().any(|goal| matches!(goal.target, Target::State { stable_only: true, .. }))
+    }
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct Goal {
     pub context: Option<ObjectId>,

@@ -3,9 +3,11 @@
 mod oracle;
 mod random;
 mod sketch;
+mod tools;
 
 pub(crate) use oracle::Graph;
-pub(crate) use random::{Flavour, random_model};
+pub(crate) use random::Flavour;
+pub(crate) use tools::Workbench;
 
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::Value;
@@ -41,7 +43,7 @@ pub(crate) fn system(model: &Model) -> System {
 }
 
 pub(crate) fn random(seed: u64, flavour: Flavour) -> Model {
-    let (sketch, project) = random_model(seed, flavour);
+    let (sketch, project) = random::random_model(seed, flavour);
     model(&sketch, &project)
 }
 

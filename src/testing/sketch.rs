@@ -267,7 +267,7 @@ impl Writer {
     }
 
     fn transition(&mut self, region: &str, node: &Node) -> String {
-        let id = self.fresh("t");
+        let id = self.fresh("transition");
         let (arrow, rest) = split(node.rest, " ");
         let (rest, effect) = split(rest, " / ");
         let (rest, guard) = split(rest, " [");

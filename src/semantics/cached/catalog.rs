@@ -47,6 +47,11 @@ impl<'a> Catalog<'a> {
         Arc::clone(&self.of(object).parts[id as usize])
     }
 
+    /// The longest pool among the object's states so far.
+    pub fn longest_pool(&self, object: ObjectId) -> usize {
+        self.of(object).parts.iter().map(|part| part.pool.len()).max().unwrap_or(0)
+    }
+
     pub fn number_state(&self, state: &State) -> Vec<PartId> {
         state.objects.iter_enumerated().map(|(object, part)| self.number(object, part.clone())).collect()
     }

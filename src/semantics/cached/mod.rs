@@ -7,6 +7,6 @@ mod memo;
 mod parts;
 mod stepper;
 
-pub(crate) use catalog::Catalog;
+pub(crate) use catalog::{Catalog, PartId};
 pub(crate) use parts::Usage;
 pub(crate) use stepper::{Move, Origin, Stepper};

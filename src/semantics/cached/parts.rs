@@ -23,11 +23,9 @@ pub(super) enum Duty {
 #[derive(Clone, Copy)]
 pub(super) struct Summary {
     pub duty: Duty,
-    pub local: LocalId,
     pub has_room: bool,
     pub has_raised: bool,
     pub may_time_out: bool,
-    pub is_stable: bool,
 }
 
 struct Known {
@@ -45,10 +43,13 @@ pub(super) enum Edit {
 
 /// What an edit gives when it overflows the pool, or raises a monitor that is still raised.
 const REFUSED: PartId = PartId::MAX;
+const UNKNOWN: u32 = u32::MAX;
 
 #[derive(Default)]
 struct Table {
     known: Vec<Option<Known>>,
+    /// For each part, twice its local id, plus one if it is not stable. Loading a state reads nothing else.
+    gists: Vec<u32>,
     locals: Vec<Option<Arc<Local>>>,
     edits: FxHashMap<u64, PartId>,
 }
@@ -81,6 +82,17 @@ impl<'a> Parts<'a> {
         self.known(object, id).summary
     }
 
+    /// The part's local id, and whether it is not stable.
+    #[inline]
+    pub(super) fn gist(&mut self, object: ObjectId, id: PartId) -> (LocalId, bool) {
+        let gist = match self.tables[object].gists.get(id as usize) {
+            Some(&gist) if gist != UNKNOWN => gist,
+            _ => self.learn(object, id),
+        };
+        (gist >> 1, gist & 1 != 0)
+    }
+
+    #[inline]
     pub fn state(&mut self, object: ObjectId, id: PartId) -> &Arc<ObjectState> {
         &self.known(object, id).state
     }
@@ -101,7 +113,7 @@ impl<'a> Parts<'a> {
     }
 
     #[cold]
-    fn learn(&mut self, object: ObjectId, id: PartId) {
+    fn learn(&mut self, object: ObjectId, id: PartId) -> u32 {
         let (catalog, chart) = (self.catalog, self.catalog.system.chart(object));
         let state = catalog.part(object, id);
         let advanced = || {
@@ -117,15 +129,19 @@ impl<'a> Parts<'a> {
         };
         let summary = Summary {
             duty,
-            local: self.number_local(object, &state.local),
+
             has_room: catalog.assumption.has_room(state.pool.len()),
             has_raised: !state.raised.is_empty(),
-            may_time_out: !chart.timers.is_empty() && state.may_time_out(chart),
-            is_stable: state.is_stable(chart),
+            may_time_out: state.may_time_out(chart),
         };
+        let gist = self.number_local(object, &state.local) << 1 | u32::from(!state.is_stable(chart));
+        let gists = &mut self.tables[object].gists;
+        gists.resize(gists.len().max(id as usize + 1), UNKNOWN);
+        gists[id as usize] = gist;
         let mut hasher = DefaultHasher::new();
         (object, &state).hash(&mut hasher);
         *grown_to(&mut self.tables[object].known, id) = Some(Known { summary, state, fingerprint: hasher.finish() });
+        gist
     }
 
     #[inline]

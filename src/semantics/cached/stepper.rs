@@ -9,6 +9,7 @@ use index_vec::IndexVec;
 use super::catalog::{Catalog, LocalId, PartId};
 use super::memo::Memo;
 use super::parts::{Duty, Edit, Parts, Summary, Usage};
+use crate::semantics::reaction::UNBOUNDED;
 use crate::semantics::step::orders;
 use crate::semantics::{Cause, Committed, Failure, Reaction, Send, holds, reactions};
 use crate::system::*;
@@ -54,7 +55,6 @@ pub(crate) struct Stepper<'a> {
     pub usage: Usage,
 
     current: Vec<PartId>,
-    summaries: Vec<Summary>,
     locals: Vec<LocalId>,
     /// A bit for each object that is not stable.
     restless: Vec<u64>,
@@ -91,14 +91,6 @@ impl<'a> Stepper<'a> {
     pub fn new(catalog: &'a Catalog<'a>, watched: impl IntoIterator<Item = &'a Expr>) -> Self {
         let system = catalog.system;
         let count = system.objects.len();
-        let blank = Summary {
-            duty: Duty::None,
-            local: 0,
-            has_room: true,
-            has_raised: false,
-            may_time_out: false,
-            is_stable: true,
-        };
         Self {
             parts: Parts::new(catalog),
             system,
@@ -110,7 +102,7 @@ impl<'a> Stepper<'a> {
             outcomes: Vec::new(),
             usage: Usage::new(system),
             current: vec![PartId::MAX; count],
-            summaries: vec![blank; count],
+
             locals: vec![0; count],
             restless: vec![0; count.div_ceil(64)],
             moves: Vec::new(),
@@ -123,10 +115,15 @@ impl<'a> Stepper<'a> {
 
     #[inline]
     pub fn load(&mut self, object: ObjectId, part: PartId) {
-        let (index, summary) = (object.index(), self.parts.summary(object, part));
-        (self.current[index], self.summaries[index], self.locals[index]) = (part, summary, summary.local);
+        let (index, (local, is_restless)) = (object.index(), self.parts.gist(object, part));
+        (self.current[index], self.locals[index]) = (part, local);
         let word = &mut self.restless[index / 64];
-        *word = *word & !(1 << (index % 64)) | u64::from(!summary.is_stable) << (index % 64);
+        *word = *word & !(1 << (index % 64)) | u64::from(is_restless) << (index % 64);
+    }
+
+    #[inline]
+    fn summary(&mut self, object: ObjectId) -> Summary {
+        self.parts.summary(object, self.current[object.index()])
     }
 
     pub fn load_all(&mut self, parts: &[PartId]) {
@@ -166,6 +163,13 @@ impl<'a> Stepper<'a> {
     #[inline]
     pub fn changes(&self, step: &Move) -> &[(ObjectId, PartId)] {
         &self.changes[step.changes.start as usize..step.changes.end as usize]
+    }
+
+    /// The parts of all objects after a move.
+    pub fn after(&self, step: &Move) -> Box<[PartId]> {
+        let mut parts = Box::<[PartId]>::from(&self.current[..]);
+        self.changes(step).iter().for_each(|&(object, part)| parts[object.index()] = part);
+        parts
     }
 
     /// Valid until the moves are cleared.
@@ -211,7 +215,7 @@ impl<'a> Stepper<'a> {
         self.expand_internal();
         if !self.parts.catalog.assumption.rtc.is_global() || self.is_stable() {
             for (id, object) in self.system.objects.iter_enumerated() {
-                if self.summaries[id.index()].may_time_out {
+                if !object.chart.timers.is_empty() && self.summary(id).may_time_out {
                     object.chart.timers.indices().for_each(|timer| self.react(id, Some(timer)));
                 }
                 for &event in &object.inputs {
@@ -235,7 +239,7 @@ impl<'a> Stepper<'a> {
 
     #[inline]
     fn perform_duty(&mut self, id: ObjectId) {
-        let summary = self.summaries[id.index()];
+        let summary = self.summary(id);
         match summary.duty {
             Duty::None => {}
             Duty::React => self.react(id, None),
@@ -256,8 +260,7 @@ impl<'a> Stepper<'a> {
 
     #[inline]
     fn has_room_for(&mut self, sender: ObjectId, receiver: Party) -> bool {
-        let has_room =
-            receiver.object().is_none_or(|receiver| receiver == sender || self.summaries[receiver.index()].has_room);
+        let has_room = receiver.object().is_none_or(|receiver| receiver == sender || self.summary(receiver).has_room);
         self.is_bounded |= !has_room;
         has_room
     }
@@ -300,7 +303,7 @@ impl<'a> Stepper<'a> {
 
     #[inline]
     fn receive(&mut self, id: ObjectId, edit: Edit, origin: Origin) {
-        if self.summaries[id.index()].has_room {
+        if self.summary(id).has_room {
             self.attempt(id, self.current[id.index()], origin, |stepper, first| stepper.edit(first, id, edit));
         } else {
             self.is_bounded = true;
@@ -415,7 +418,10 @@ impl<'a> Stepper<'a> {
             && risen.iter().all(|&monitor| self.has_room_for(id, Party::Object(owner(monitor))))
         {
             if risen.windows(2).any(|pair| owner(pair[0]) == owner(pair[1])) {
-                orders(system, &risen).iter().for_each(|order| add(self, order));
+                match orders(system, &risen) {
+                    Some(orders) => orders.iter().for_each(|order| add(self, order)),
+                    None => self.failures.push(UNBOUNDED.of(id)),
+                }
             } else {
                 add(self, &risen);
             }

@@ -140,3 +140,13 @@ machine M
     assert_eq!(observe_with(sketch, project, "tick e"), "lit | b");
     assert_eq!(run(sketch, project, "")["warnings"], serde_json::json!([]));
 }
+
+#[test]
+fn statemate_habits_see_through_junctions_and_into_composite_states() {
+    let habits = "triggerless = 'when-guard-holds'";
+    let junctions = COUNTING
+        .replace("a -> full [is_full]", "junction j\n    junction k\n    a -> j\n    j -> k\n    k -> full [is_full]");
+    assert_eq!(observe_with(&junctions, habits, "e e"), "| full");
+    let composite = COUNTING.replace("state a", "state a\n      initial -> inner\n      state inner");
+    assert_eq!(observe_with(&format!("{composite}\n    a -> a [n = 0 or n = 1] / n := n + 1"), habits, ""), "| full");
+}

@@ -3,6 +3,7 @@
 mod events;
 mod findings;
 mod pseudostates;
+mod rules;
 
 use itertools::Itertools;
 use serde_json::Value;

@@ -251,3 +251,40 @@ machine M
   b -> c / log completed";
     assert_eq!(observe(sketch, "e"), "entry activity completed | c");
 }
+
+#[test]
+fn deep_history_remembers_a_state_that_was_left_through_a_choice() {
+    assert_eq!(
+        observe(&HISTORY.replace("exitPoint out", "choice out"), "back next leave back"),
+        "default | outer b b2"
+    );
+}
+
+#[test]
+fn a_fork_or_a_join_drawn_inside_its_state_means_the_same() {
+    let inside =
+        FORK_AND_JOIN.replace("  fork f\n  join j\n", "").replace("state r1", "fork f\n      join j\n      state r1");
+    assert_eq!(observe(&inside, "go left right"), observe(FORK_AND_JOIN, "go left right"));
+}
+
+#[test]
+fn a_transition_does_not_fire_once_an_initial_transition_has_exited_its_source() {
+    let sketch = "
+machine M
+  initial -> both
+  state both
+    region
+      initial -> a
+      state a
+      state k
+        initial -> c
+        choice c
+    region
+      initial -> b
+      state b
+  state out
+  a -> k : e
+  c -> out [true]
+  b -> b : e / log too_late";
+    assert_eq!(observe(sketch, "e"), "| out");
+}

@@ -60,7 +60,10 @@ impl Reader<'_> {
         let is_limit = |error: &Diagnostic| {
             error.problem::<Mistake>().is_some_and(Mistake::is_limit) || error.problem::<StructureError>().is_some()
         };
-        let why = match (text.language != Language::NotText).then(compile) {
+        // In OCL, `/` gives a real number and `--` starts a comment.
+        let is_false_friend = matches!(&text.language, Language::Other(name) if name.to_uppercase().starts_with("OCL"))
+            && (text.body.contains('/') || text.body.contains("--"));
+        let why = match (text.language != Language::NotText && !is_false_friend).then(compile) {
             Some(Ok(code)) => {
                 if let Language::Other(language) = &text.language {
                     note(Impact::None, format!("its language is {language}, but it was read as xUML"));
@@ -71,6 +74,7 @@ impl Reader<'_> {
                 return Err(error.in_element(element()));
             }
             Some(Err(error)) => error.message(),
+            None if is_false_friend => "`/` and `--` mean something else in OCL".into(),
             None => "it is not given as text".into(),
         };
         let wording = text.body.split_whitespace().join(" ");
@@ -138,8 +142,7 @@ impl Reader<'_> {
                 self.compiler.condition(text, Some(self.object))
             });
         }
-        let Transition { source, ref span, .. } = self.chart.transitions[first];
-        let is_active = Expr::InState(self.object, self.chart.slot_of(source), self.chart.vertices[source].code);
+        let span = &self.chart.transitions[first].span;
         let is_open = self.is_open(first, guards);
         if is_open.is_none() {
             self.compiler.classes.note(
@@ -149,7 +152,7 @@ impl Reader<'_> {
                 span,
             );
         }
-        Ok(is_open.map(|is_open| Expr::all([is_active, is_open])))
+        Ok(is_open)
     }
 
     /// That the guards hold along some path that starts with `id`, unless one of them is opaque.
@@ -188,7 +191,7 @@ impl Reader<'_> {
         while let Some(id) = open.pop() {
             let transition = &self.chart.transitions[id];
             let source = &self.chart.vertices[transition.source];
-            if source.kind == VertexKind::Initial {
+            if matches!(source.kind, VertexKind::Initial | VertexKind::History { .. }) {
                 return Vec::new();
             }
             if !source.kind.is_state() {

@@ -171,10 +171,8 @@ impl Compiler<'_> {
         scope: &Scope,
     ) -> Result<(Type, Expr), Diagnostic> {
         let (first, second) = (self.typed(left, Type::Integer, scope)?, self.typed(right, Type::Integer, scope)?);
-        let is_c_remainder = operator == Operator::Modulo
-            && matches!(scope.text.language, Language::Other(_))
-            && scope.text.body.get(left.range.end..right.range.start).is_some_and(|between| between.contains('%'));
-        if is_c_remainder {
+        // In C, Java and OCL, a remainder has the sign of the dividend.
+        if operator == Operator::Modulo && matches!(scope.text.language, Language::Other(_)) {
             first.walk(&mut |_| self.size.set(self.size.get() + 1));
             second.walk(&mut |_| self.size.set(self.size.get() + 1));
             let quotient = Expr::binary(Operator::Divide, first.clone(), second.clone());

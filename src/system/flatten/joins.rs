@@ -1,4 +1,6 @@
-//! Brings every join into one form: each incoming transition leaves a state, and at most one has a trigger.
+//! Brings forks, joins and exit points into one form.
+//!
+//! Afterwards, each transition into a join leaves a state, and at most one of them has a trigger.
 
 use itertools::Itertools;
 
@@ -10,6 +12,18 @@ pub(super) fn prepare(chart: &mut Chart, edges: &mut Vec<Edge>, notes: &mut Vec<
     let incoming = (0..edges.len()).into_group_map_by(|&edge| edges[edge].target);
     let outgoing = (0..edges.len()).into_group_map_by(|&edge| edges[edge].source);
     for join in chart.vertices.indices() {
+        let ends = |ways: Option<&Vec<usize>>, end: fn(&Edge) -> VertexId| {
+            ways.into_iter().flatten().map(|&way| end(&edges[way])).collect_vec()
+        };
+        match chart.vertices[join].kind {
+            VertexKind::Fork => lift(chart, join, &ends(outgoing.get(&join), |edge| edge.target)),
+            VertexKind::Join => lift(chart, join, &ends(incoming.get(&join), |edge| edge.source)),
+            VertexKind::ExitPoint(_) if !outgoing.contains_key(&join) => {
+                end_in_final_states(chart, join, incoming.get(&join).map_or(&[], Vec::as_slice), edges, notes);
+                continue;
+            }
+            _ => {}
+        }
         let arms = arms(chart, join, incoming.get(&join).map_or(&[], Vec::as_slice), edges);
         chart.vertices[join].joins = arms.len() > 1;
         let leaders = if arms.len() > 1 {
@@ -25,6 +39,45 @@ pub(super) fn prepare(chart: &mut Chart, edges: &mut Vec<Edge>, notes: &mut Vec<
             edges[first].triggers = std::mem::take(&mut edges[exit].triggers);
             others.iter().for_each(|&other| edges[other].is_passive = true);
         }
+    }
+}
+
+/// A fork or a join that is drawn inside the state whose regions it spans belongs beside that state.
+fn lift(chart: &mut Chart, bar: VertexId, ends: &[VertexId]) {
+    let drawn_in = chart.vertices[bar].region;
+    let around = |vertex: VertexId| chart.enclosing_regions(chart.vertices[vertex].region);
+    let common = ends
+        .first()
+        .and_then(|&first| around(first).find(|region| ends.iter().all(|&end| around(end).contains(region))));
+    let is_inside_spanned_state = |&common: &RegionId| {
+        let child = |vertex| chart.ancestry(vertex).find(|&ancestor| chart.vertices[ancestor].region == common);
+        ends.len() > 1 && common != drawn_in && child(bar) == child(ends[0])
+    };
+    if let Some(common) = common.filter(is_inside_spanned_state) {
+        chart.regions[drawn_in].vertices.retain(|&vertex| vertex != bar);
+        chart.regions[common].vertices.push(bar);
+        chart.vertices[bar].region = common;
+    }
+}
+
+/// A submachine, or a do-activity, may be used without one of its exit points.
+fn end_in_final_states(
+    chart: &mut Chart,
+    point: VertexId,
+    incoming: &[usize],
+    edges: &mut [Edge],
+    notes: &mut Vec<Note>,
+) {
+    let (name, span) = (chart.vertices[point].name.clone(), chart.vertices[point].span.clone());
+    for (region, arm) in arms(chart, point, incoming, edges) {
+        let end = chart.add_vertex(&name, VertexKind::Final, region, &span);
+        arm.into_iter().for_each(|edge| edges[edge].target = end);
+        notes.push(Note {
+            impact: Impact::Interpreted,
+            element: format!("exit point `{name}` of `{}`", chart.name),
+            message: "no transition leaves it, so it is read as a final state".into(),
+            span: span.clone(),
+        });
     }
 }
 

@@ -40,6 +40,7 @@ pub(super) fn flatten(
     wire::wire(&mut chart, edges, model, triggerless);
     validate::shapes(&chart)?;
     scopes::assign(&mut chart)?;
+    validate::start_from_history(&mut chart, notes);
     validate::default_entries(&chart)?;
     number::allocate_slots(&mut chart);
     Ok(chart)

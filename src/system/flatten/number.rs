@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 use itertools::Itertools;
 
-use crate::system::{Chart, RegionId, SlotKind, Trigger, VertexId, VertexKind};
+use crate::system::{Chart, RegionId, SlotKind, VertexId, VertexKind};
 
 pub(super) fn order_and_label(chart: &mut Chart) {
     let mut order = Vec::new();
@@ -77,7 +77,7 @@ pub(super) fn allocate_slots(chart: &mut Chart) {
     }
     for state in chart.states() {
         let vertex = &mut chart.vertices[state];
-        if vertex.outgoing.iter().any(|&id| chart.transitions[id].triggers.contains(&Trigger::Completion)) {
+        if vertex.outgoing.iter().any(|&id| chart.transitions[id].is_triggerless()) {
             vertex.pending = Some(chart.slots.push(SlotKind::Pending(state)));
             chart.completing.push(state);
         }

@@ -6,6 +6,7 @@ use petgraph::graphmap::DiGraphMap;
 use crate::source::{Diagnostic, Problem};
 use crate::system::error::{IllFormed, StructureError};
 use crate::system::{Chart, RegionId, Transition, TransitionId, VertexId, VertexKind};
+use crate::uml::{Impact, Note};
 
 const MAX_STATIC_PATHS: usize = 4096;
 const MAX_STATIC_LENGTH: usize = 256;
@@ -73,10 +74,7 @@ fn are_orthogonal(chart: &Chart, vertices: &[VertexId]) -> bool {
 
 /// Paths through junctions are followed before anything fires, so they must be few and must end.
 fn static_paths(chart: &Chart) -> Result<(), Diagnostic> {
-    let is_static = |vertex: VertexId| {
-        use VertexKind::{EntryPoint, ExitPoint, Join, Junction};
-        matches!(chart.vertices[vertex].kind, Junction | Join | EntryPoint(_) | ExitPoint(_))
-    };
+    let is_static = |vertex: VertexId| chart.vertices[vertex].kind.is_passage();
     let edges = chart.transitions.iter().filter(|transition| is_static(transition.source));
     let graph: DiGraphMap<VertexId, ()> = edges.map(|transition| (transition.source, transition.target)).collect();
     let at = |vertex: VertexId| &chart.vertices[vertex].span;
@@ -99,6 +97,28 @@ fn static_paths(chart: &Chart) -> Result<(), Diagnostic> {
         sizes.insert(vertex, (paths, length));
     }
     Ok(())
+}
+
+/// Some tools let a history pseudostate with a default transition stand in for the initial pseudostate.
+pub(super) fn start_from_history(chart: &mut Chart, notes: &mut Vec<Note>) {
+    for id in chart.regions.indices() {
+        let is_default = |&vertex: &VertexId| {
+            matches!(chart.vertices[vertex].kind, VertexKind::History { .. })
+                && !chart.vertices[vertex].outgoing.is_empty()
+        };
+        if let (None, Ok(history)) =
+            (chart.regions[id].initial, chart.regions[id].vertices.iter().copied().filter(is_default).exactly_one())
+        {
+            chart.regions[id].initial = Some(history);
+            let message = "it has no initial pseudostate, so it is entered through its history pseudostate".into();
+            notes.push(Note {
+                impact: Impact::Interpreted,
+                element: chart.describe_region(id),
+                message,
+                span: chart.regions[id].span.clone(),
+            });
+        }
+    }
 }
 
 /// A region needs an initial state if something enters it without saying where to.

@@ -7,28 +7,41 @@ use super::Edge;
 use super::number::made_unique;
 use crate::language::{self, Guard};
 use crate::project::Triggerless;
-use crate::system::{ActionSite, Chart, Condition, ConditionId, Timer, Transition, TransitionId, Trigger, VertexKind};
+use crate::system::{
+    ActionSite, Chart, Condition, ConditionId, Timer, Transition, TransitionId, Trigger, VertexId, VertexKind,
+};
 use crate::uml::{self, TransitionKind};
+
+/// A label leaves out a change condition that is longer than this.
+const LONGEST_CONDITION: usize = 40;
 
 pub(super) fn wire(chart: &mut Chart, mut edges: Vec<Edge>, model: &uml::Model, triggerless: Triggerless) {
     edges.sort_by_key(|edge| chart.vertices[edge.source].order);
-    let branches: HashSet<_> = edges.iter().filter(|edge| edge.guard.is_some()).map(|edge| edge.source).collect();
+    let guarded = leading_to_guards(chart, &edges);
     let (mut conditions, mut labels) = (HashMap::new(), HashSet::new());
     for edge in edges {
         let id = chart.transitions.next_idx();
-        let label = made_unique(label(chart, &edge, model), &mut labels);
+        let ends = format!("{} -> {}", chart.vertices[edge.source].label, chart.vertices[edge.target].label);
+        let label = if edge.triggers.is_empty() {
+            ends
+        } else {
+            format!("{ends} on {}", trigger_text(&edge, model, LONGEST_CONDITION))
+        };
+        let (label, trigger_text) = (made_unique(label, &mut labels), trigger_text(&edge, model, usize::MAX));
         let mut triggers =
             edge.triggers.iter().map(|trigger| register(chart, id, trigger, &mut conditions)).collect_vec();
         let source = &chart.vertices[edge.source];
         if triggers.is_empty() && source.kind.is_state() && !edge.is_passive {
-            let leads_to_guards =
-                chart.vertices[edge.target].kind == VertexKind::Junction && branches.contains(&edge.target);
-            let watches_guard = triggerless == Triggerless::WhenGuardHolds && (edge.guard.is_some() || leads_to_guards);
-            if !watches_guard || source.regions.is_empty() {
-                triggers.push(Trigger::Completion);
-            }
+            let watches_guard =
+                triggerless == Triggerless::WhenGuardHolds && (edge.guard.is_some() || guarded.contains(&edge.target));
+            triggers.push(if watches_guard && !source.regions.is_empty() {
+                Trigger::Entry
+            } else {
+                Trigger::Completion
+            });
             if watches_guard {
-                let condition = Condition { wording: format!("{label} is enabled"), text: None, transitions: vec![id] };
+                let condition =
+                    Condition { wording: format!("the guard of {label}"), text: None, transitions: vec![id] };
                 triggers.push(Trigger::Change(chart.conditions.push(condition)));
             }
         }
@@ -43,6 +56,7 @@ pub(super) fn wire(chart: &mut Chart, mut edges: Vec<Edge>, model: &uml::Model, 
         let is_misdrawn = edge.kind == TransitionKind::Internal && (edge.source != edge.target || triggers.is_empty());
         chart.transitions.push(Transition {
             label,
+            trigger_text,
             name: edge.name,
             xmi_id: edge.xmi_id,
             source: edge.source,
@@ -58,22 +72,34 @@ pub(super) fn wire(chart: &mut Chart, mut edges: Vec<Edge>, model: &uml::Model, 
     }
 }
 
+/// The junctions, joins and connection points at or after which a guard is read before anything fires.
+fn leading_to_guards(chart: &Chart, edges: &[Edge]) -> HashSet<VertexId> {
+    let incoming = edges.iter().into_group_map_by(|edge| edge.target);
+    let guarded = || edges.iter().filter(|edge| edge.guard.is_some());
+    let joins = guarded().map(|edge| edge.target).filter(|&target| chart.vertices[target].joins);
+    let (mut open, mut found) = (guarded().map(|edge| edge.source).chain(joins).collect_vec(), HashSet::new());
+    while let Some(vertex) = open.pop() {
+        if chart.vertices[vertex].kind.is_passage() && found.insert(vertex) {
+            open.extend(incoming.get(&vertex).into_iter().flatten().map(|edge| edge.source));
+        }
+    }
+    found
+}
+
 fn one_line(text: &uml::Text) -> String {
     text.body.split_whitespace().join(" ")
 }
 
-fn label(chart: &Chart, edge: &Edge, model: &uml::Model) -> String {
-    const LONGEST_CONDITION: usize = 40;
+fn trigger_text(edge: &Edge, model: &uml::Model, longest_condition: usize) -> String {
     let word = |trigger: &uml::Trigger| match trigger {
         uml::Trigger::Signal(signal) => model.signals[*signal].name.clone(),
         uml::Trigger::AnySignal => "any signal".into(),
-        uml::Trigger::Change(text) if text.body.len() > LONGEST_CONDITION => "when(...)".into(),
+        uml::Trigger::Change(text) if text.body.len() > longest_condition => "when(...)".into(),
         uml::Trigger::Change(text) => format!("when({})", one_line(text)),
         uml::Trigger::After(text) => format!("after({})", one_line(text)),
         uml::Trigger::At(text) => format!("at({})", one_line(text)),
     };
-    let ends = format!("{} -> {}", chart.vertices[edge.source].label, chart.vertices[edge.target].label);
-    if edge.triggers.is_empty() { ends } else { format!("{ends} on {}", edge.triggers.iter().map(word).join(", ")) }
+    edge.triggers.iter().map(word).join(", ")
 }
 
 fn register(

@@ -1,0 +1,30 @@
+//! Why a model cannot be exported.
+
+use crate::search::Stop;
+use crate::source::Problem;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ExportError {
+    #[error("the reaction of `{object}` to {event} cannot be written out")]
+    TooManyRules { object: String, event: String },
+    #[error("the model cannot start: {0}")]
+    NoStart(String),
+    #[error("the state space was not completed, because {0}")]
+    Incomplete(Stop),
+    #[error("the state space is not finite within our limits: {0}")]
+    Cut(String),
+    #[error("template `{0}` does not work: {1}")]
+    Template(String, String),
+}
+
+impl Problem for ExportError {
+    fn hint(&self) -> Option<String> {
+        let hint = match self {
+            Self::TooManyRules { .. } => "it has too many cases, or loops through choices; put a state into the loop",
+            Self::NoStart(_) | Self::Cut(_) => "`xumlc check` shows the trace",
+            Self::Incomplete(_) => "raise the limit, or export a smaller layout",
+            Self::Template(..) => "start from the file of that name in xumlc's templates folder",
+        };
+        Some(hint.into())
+    }
+}

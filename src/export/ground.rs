@@ -1,0 +1,152 @@
+//! What every behavioural export starts from: the rules of each object, the initial states and the names.
+
+use index_vec::IndexVec;
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::error::ExportError;
+use super::names::{Names, comment};
+use crate::execution::describe_failure;
+use crate::semantics::{Assumption, Cause, Rule, Start, State, rules, starts};
+use crate::source::{Diagnostic, Problem};
+use crate::system::{Event, Expr, ObjectId, Property, System, TraceMonitor};
+use crate::uml::Impact;
+
+pub(crate) struct Ground<'a> {
+    pub system: &'a System,
+    pub assumption: Assumption,
+    pub properties: Vec<&'a Property>,
+    pub(super) names: Names<'a>,
+    /// For each object, all that it can react to, with the rules that do not fail.
+    pub(super) reactions: IndexVec<ObjectId, Vec<Reactions>>,
+    pub(super) starts: Vec<(Start, State)>,
+}
+
+pub(super) struct Reactions {
+    pub cause: Cause,
+    pub rules: Vec<Rule>,
+    /// Whether exactly one of the rules applies in any state.
+    pub is_function: bool,
+}
+
+/// What each export says of itself at its top.
+#[derive(Serialize)]
+pub(super) struct Header {
+    model: String,
+    version: &'static str,
+    assumption: String,
+    warnings: Vec<String>,
+}
+
+impl<'a> Ground<'a> {
+    pub fn new(system: &'a System, assumption: Assumption, properties: Vec<&'a Property>) -> Result<Self, Diagnostic> {
+        let alphabets = system.alphabets();
+        let of_object = |id: ObjectId| {
+            let chart = system.chart(id);
+            let signals = alphabets[id]
+                .iter()
+                .filter_map(|event| if let Event::Signal(signal) = event { Some(*signal) } else { None });
+            let is_deferred = |&signal: &_| {
+                chart.vertices.iter().flat_map(|state| &state.deferred).any(|&kind| system.signals.is_a(signal, kind))
+            };
+            let causes = (chart.completing.iter().copied().map(Cause::Completion))
+                .chain(signals.filter(is_deferred).map(Cause::Recalled))
+                .chain(alphabets[id].iter().copied().map(Cause::Event))
+                .chain(chart.timers.indices().map(Cause::Timeout));
+            causes.map(|cause| Reactions::new(system, id, cause)).try_collect()
+        };
+        let reactions = system.objects.indices().map(of_object).collect::<Result<_, Diagnostic>>()?;
+        let (starts, failures): (Vec<_>, Vec<_>) =
+            starts(system).map(|start| start.result.clone().map(|state| (start, state))).partition_result();
+        if let ([], [failure, ..]) = (&starts[..], &failures[..]) {
+            return Err(ExportError::NoStart(describe_failure(system, *failure).0).unplaced());
+        }
+        Ok(Self { system, assumption, properties, names: Names::new(system), reactions, starts })
+    }
+
+    pub(super) fn header(&self) -> Header {
+        let notes = self.system.notes.iter().filter(|note| note.impact > Impact::None);
+        Header {
+            model: comment(&self.system.name),
+            version: env!("CARGO_PKG_VERSION"),
+            assumption: self.assumption.to_string(),
+            warnings: notes.map(|note| comment(format!("{}: {}", note.element, note.message))).collect(),
+        }
+    }
+
+    pub(super) fn rules(&self, object: ObjectId) -> impl Iterator<Item = (Cause, &Rule)> {
+        self.reactions[object].iter().flat_map(|reactions| reactions.rules.iter().map(|rule| (reactions.cause, rule)))
+    }
+
+    /// The transitions that a rule fires, and their lines in the model's file.
+    pub(super) fn provenance(&self, object: ObjectId, rule: &Rule) -> String {
+        let chart = self.system.chart(object);
+        let fired = rule
+            .record
+            .fired()
+            .map(|id| format!("{} (line {})", chart.transitions[id].label, chart.transitions[id].span.line()));
+        if rule.record.has_fired() {
+            comment({ fired }.join("; "))
+        } else if rule.defers() {
+            "deferred".into()
+        } else {
+            "discarded".into()
+        }
+    }
+
+    /// That the object has no pending completion.
+    pub(super) fn nothing_pending(&self, object: ObjectId) -> Expr {
+        let chart = self.system.chart(object);
+        Expr::all(
+            chart
+                .completing
+                .iter()
+                .filter_map(|&state| chart.vertices[state].pending)
+                .map(|slot| Expr::InState(object, slot, 0)),
+        )
+    }
+
+    /// What the completions must be like for the object to take this cause.
+    pub(super) fn turn_of(&self, object: ObjectId, cause: Cause) -> Expr {
+        match cause {
+            Cause::Completion(state) => {
+                Expr::all(self.system.chart(object).vertices[state].pending.map(|slot| Expr::InState(object, slot, 1)))
+            }
+            _ => self.nothing_pending(object),
+        }
+    }
+
+    pub(super) fn defers(&self, object: ObjectId) -> bool {
+        !self.system.chart(object).deferring.is_empty()
+    }
+}
+
+impl Reactions {
+    fn new(system: &System, object: ObjectId, cause: Cause) -> Result<Self, Diagnostic> {
+        let too_many = || {
+            let event = if let Cause::Event(event) = cause {
+                format!("`{}`", system.event_name(object, event))
+            } else {
+                "an event".into()
+            };
+            ExportError::TooManyRules { object: system.objects[object].name.clone(), event }.unplaced()
+        };
+        let mut rules = rules(system, object, cause).ok_or_else(too_many)?;
+        let is_plain = |rule: &Rule| rule.fault.is_none() && rule.record.decisions.is_empty() && !rule.defers();
+        let is_function = !matches!(cause, Cause::Timeout(_)) && rules.iter().all(is_plain);
+        rules.retain(|rule| rule.fault.is_none());
+        Ok(Self { cause, rules, is_function })
+    }
+}
+
+/// The state of a trace monitor after start-up, by the name that the exports give it.
+pub(super) fn watch_after_start(monitor: &TraceMonitor, start: &Start) -> &'static str {
+    let mut armed = monitor.starts_armed;
+    if start.messages().any(|message| monitor.observe(&mut armed, message)) {
+        "failed"
+    } else if armed {
+        "armed"
+    } else {
+        "waiting"
+    }
+}

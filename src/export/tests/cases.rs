@@ -1,0 +1,142 @@
+//! The models on which the exports are compared with our own results.
+
+use std::path::Path;
+
+use crate::testing::{self, Flavour};
+use crate::{Engine, Limits, Model, Options, Rtc};
+
+pub(super) struct Case {
+    pub name: String,
+    pub model: Model,
+    pub options: Options,
+    pub states: u64,
+}
+
+impl Case {
+    /// `None` if its state space is incomplete within `limit` states.
+    fn new(name: String, model: Model, rtc: Rtc, pool_bound: Option<u32>, limit: u64) -> Option<Self> {
+        let options = Options { rtc: vec![rtc], pool_bound, ..Options::default() };
+        let limits = Limits { max_states: Some(limit), ..Limits::default() };
+        let report = testing::json(model.explore(&Options { engine: Engine::Explicit, limits, ..options.clone() }));
+        let states =
+            report["runs"][0]["states"].as_u64().filter(|&states| states > 0 && report["outcome"] == "holds")?;
+        Some(Self { name: format!("{name} under {rtc}, bound {pool_bound:?}"), model, options, states })
+    }
+}
+
+/// The rows of the conformance tables that have fewer states than `limit`.
+pub(super) fn conformance(limit: u64) -> Vec<Case> {
+    let tables = [
+        ("tests/conformance/expected.tsv", "xmi-samples"),
+        ("tests/conformance/random/expected.tsv", "tests/conformance/random"),
+    ];
+    let mut cases = Vec::new();
+    for (table, folder) in tables {
+        for row in std::fs::read_to_string(table).unwrap().lines().skip(1) {
+            let fields: Vec<_> = row.split('\t').collect();
+            let model = Model::load(Path::new(folder).join(fields[0])).unwrap();
+            cases.extend(Case::new(fields[0].into(), model, fields[1].parse().unwrap(), fields[2].parse().ok(), limit));
+        }
+    }
+    cases
+}
+
+const EVERY_CONSTRUCT: &str = "
+enum Mode: slow fast
+signal set(limit: Integer, mode: Mode)
+class Größe
+  attribute if: Integer = -1
+  attribute mode: Mode = slow
+  role peer: Partner 1 owner
+  machine
+    initial -> first
+    choice first
+    state idle
+      defer ping
+    fork split
+    join meet
+    state both
+      region
+        state l1
+        state l2
+      region
+        state r1 : Sub
+          exitPoint out
+        state r2
+    first -> idle [true]
+    first -> idle [true] / 'if' := 0
+    idle -> split : set [limit > 'if'] / 'if' := (limit - 3)/2 mod -2; self.mode := event.mode
+    split -> l1 / send poke to peer
+    split -> r1
+    l1 -> l2 : ping / send set('if' + 1, mode) to environment
+    r1.out -> r2
+    l2 -> meet
+    r2 -> meet : after(1 s)
+    meet -> idle / send done to environment
+class Partner
+  machine
+    initial -> calm
+    state calm
+    state busy
+    calm -> busy : poke / send ping to owner
+    busy -> calm : when(owner.in_state(idle))
+    busy -> calm : when(not owner.in_state(both)) / send ping to owner
+machine Sub
+  exitPoint out
+  initial -> a
+  state a
+  a -> out : go";
+
+const ITS_PROJECT: &str = "
+max_deferred = 3
+[objects]
+'das Gerät' = { class = 'Größe', peer = 'end' }
+end = { class = 'Partner' }
+[environment]
+'Größe' = ['set', 'go']
+[ranges]
+'set.limit' = [0, 1]
+'Größe.if' = [-1, 0]
+[[property]]
+name = 'no_fast_echo'
+after = 'end sends ping'
+forbid = '\"Größe\" sends set(0, fast) to environment'
+[[property]]
+name = 'partner_follows'
+stable_only = true
+always = '\"end\".in_state(calm) or \"das Gerät\".in_state(both)'";
+
+pub(super) fn every_construct() -> Model {
+    testing::model(EVERY_CONSTRUCT, ITS_PROJECT)
+}
+
+/// Models with forks, joins, deferral, submachines, parameters and awkward names, under every assumption.
+pub(super) fn constructs(random_models: u64) -> Vec<Case> {
+    let fixed = Rtc::ALL.map(|rtc| Case::new("every construct".into(), every_construct(), rtc, None, 100_000).unwrap());
+    let random = (0..).filter_map(|seed| {
+        let bound = (seed % 3 == 0).then_some(2);
+        Case::new(
+            format!("seed {seed}"),
+            testing::random(seed, Flavour::Untimed),
+            Rtc::ALL[seed as usize % 4],
+            bound,
+            20_000,
+        )
+    });
+    fixed.into_iter().chain(random.filter(|case| case.states > 20).take(random_models as usize)).collect()
+}
+
+/// Runs `compare` on all cores, and names each case that fails.
+pub(super) fn compare_all(cases: &[Case], compare: impl Fn(&Case) + Sync) {
+    let failed = std::sync::Mutex::new(Vec::new());
+    let mut workers = vec![(); std::thread::available_parallelism().unwrap().get()];
+    crate::search::share_out(&mut workers, cases.len(), |(), jobs| {
+        for case in jobs.map(|job| &cases[job]) {
+            if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| compare(case))).is_err() {
+                failed.lock().unwrap().push(case.name.clone());
+            }
+        }
+    });
+    assert_eq!(failed.into_inner().unwrap(), Vec::<String>::new(), "of {} cases", cases.len());
+    assert!(!cases.is_empty());
+}

@@ -1,0 +1,58 @@
+use super::cases::{self, Case, compare_all};
+use super::{export, violated};
+use crate::testing::Workbench;
+use crate::{Format, Model, Options, Rtc};
+
+#[test]
+fn every_export_parses_with_an_independent_parser() {
+    let mut cases = cases::conformance(20_000);
+    cases.extend(cases::constructs(8));
+    compare_all(&cases, |case| {
+        drop(
+            merc_syntax::UntypedProcessSpecification::parse(&export(&case.model, Format::Mcrl2, &case.options))
+                .unwrap(),
+        )
+    });
+}
+
+fn compare(case: &Case) {
+    let bench = Workbench::new();
+    bench.write(
+        "bare.mcrl2",
+        &export(&case.model, Format::Mcrl2, &Options { without_properties: true, ..case.options.clone() }),
+    );
+    bench.write("ours.aut", &export(&case.model, Format::Aut, &case.options));
+    let verdict = bench
+        .run("mcrl22lps bare.mcrl2 bare.lps && lps2lts bare.lps theirs.aut && ltscompare -ebisim ours.aut theirs.aut");
+    assert!(verdict.contains("LTSs are equal"), "{verdict}");
+
+    bench.write("full.mcrl2", &export(&case.model, Format::Mcrl2, &case.options));
+    let reached = bench.run("mcrl22lps full.mcrl2 full.lps && lps2lts full.lps full.aut && sed -n 's/.*violated(\\([^)]*\\)).*/\\1/p' full.aut | sort -u");
+    assert_eq!(
+        reached.lines().map(String::from).collect::<std::collections::BTreeSet<_>>(),
+        violated(&case.model, &case.options)
+    );
+}
+
+#[test]
+#[ignore = "needs the mCRL2 toolset on PATH"]
+fn toolset_finds_the_conformance_models_bisimilar_with_the_same_violations() {
+    compare_all(&cases::conformance(20_000), compare);
+}
+
+#[test]
+#[ignore = "needs the mCRL2 toolset on PATH"]
+fn toolset_finds_every_construct_bisimilar_with_the_same_violations() {
+    compare_all(&cases::constructs(20), compare);
+}
+
+#[test]
+#[ignore = "needs the mCRL2 toolset on PATH"]
+fn toolset_linearises_the_larger_samples() {
+    for (sample, rtc) in itertools::iproduct!(["micro", "locking", "station-2"], Rtc::ALL) {
+        let model = Model::load(format!("xmi-samples/{sample}.toml")).unwrap();
+        let bench = Workbench::new();
+        bench.write("model.mcrl2", &export(&model, Format::Mcrl2, &Options { rtc: vec![rtc], ..Options::default() }));
+        assert!(bench.run("mcrl22lps model.mcrl2 model.lps && lpspp model.lps").contains("violated("));
+    }
+}

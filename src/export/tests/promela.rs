@@ -1,0 +1,44 @@
+use std::collections::BTreeSet;
+
+use super::cases::{self, Case, compare_all};
+use super::{export, violated};
+use crate::testing::Workbench;
+use crate::{Format, Options};
+
+/// Searches on past every failed assertion.
+fn spin(case: &Case, options: &Options) -> String {
+    let bench = Workbench::new();
+    bench.write("model.pml", &export(&case.model, Format::Promela, options));
+    let printed = bench.run(
+        "spin -a model.pml && gcc -w -O0 -DSAFETY -DNOREDUCE -DVECTORSZ=4096 pan.c -o pan && ./pan -c0 -w20 -m200000",
+    );
+    assert!(
+        printed.contains("states, stored") && !printed.contains("too small") && !printed.contains("not completed"),
+        "{printed}"
+    );
+    printed
+}
+
+fn compare(case: &Case) {
+    let printed = spin(case, &case.options);
+    let failed = printed.lines().filter_map(|line| line.split_once("assertion violated ")?.1.split_whitespace().next());
+    assert_eq!(failed.map(String::from).collect::<BTreeSet<_>>(), violated(&case.model, &case.options));
+}
+
+#[test]
+#[ignore = "needs spin and gcc on PATH"]
+fn spin_agrees_with_our_verdicts() {
+    let mut cases = cases::conformance(200_000);
+    cases.extend(cases::constructs(20));
+    compare_all(&cases, compare);
+}
+
+#[test]
+#[ignore = "needs spin and gcc on PATH"]
+fn spin_counts_our_states_and_one_for_the_start_up() {
+    let cases: Vec<_> = cases::conformance(200_000).into_iter().step_by(5).collect();
+    compare_all(&cases, |case| {
+        let printed = spin(case, &Options { without_properties: true, ..case.options.clone() });
+        assert!(printed.contains(&format!(" {} states, stored", case.states + 1)), "{printed}");
+    });
+}

@@ -1,0 +1,56 @@
+use super::{cases, export};
+use crate::testing::Workbench;
+use crate::{Format, Model, Options, Rtc};
+
+#[test]
+fn exports_of_the_samples_stay_as_they_are() {
+    let formats =
+        [(Format::Mcrl2, "mcrl2"), (Format::Promela, "pml"), (Format::Dot, "dot"), (Format::PlantUml, "puml")];
+    for ((sample, rtc), (format, extension)) in
+        itertools::iproduct!([("single-line", Rtc::Global), ("crossing", Rtc::Atomic)], formats)
+    {
+        let model = Model::load(format!("xmi-samples/{sample}.toml")).unwrap();
+        insta::assert_snapshot!(
+            format!("{sample}.{extension}"),
+            export(&model, format, &Options { rtc: vec![rtc], ..Options::default() })
+        );
+    }
+    insta::assert_snapshot!(
+        "stale-change.aut",
+        export(&Model::load("xmi-samples/stale-change.toml").unwrap(), Format::Aut, &Options::default())
+    );
+}
+
+#[test]
+fn awkward_names_become_distinct_identifiers() {
+    let mut space = super::super::names::Names::new(&crate::testing::system(&cases::every_construct())).rest;
+    let names = ["if", "Weiche 1", "Weiche_1", "Weiche  1", "9 ä", "信号", "*/"].map(|name| space.fresh(name));
+    assert_eq!(names, ["if_", "Weiche_1", "Weiche_1_", "Weiche_1_2", "n9_a", "Xin_Hao", "n"]);
+}
+
+#[test]
+fn a_folder_of_templates_overrides_the_built_in_ones() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("mcrl2.hbs"), "{{header.assumption}}").unwrap();
+    let (model, options) =
+        (cases::every_construct(), Options { templates: Some(folder.path().into()), ..Options::default() });
+    assert_eq!(export(&model, Format::Mcrl2, &options), "global");
+    assert!(export(&model, Format::Dot, &options).contains("digraph"));
+}
+
+#[test]
+#[ignore = "needs dot and plantuml on PATH"]
+fn graphviz_and_plantuml_draw_the_diagrams_with_names_as_text() {
+    let hostile = "machine M\n  initial -> a\"\\<b>%date()**x**\n  state a\"\\<b>%date()**x**";
+    let bench = Workbench::new();
+    for model in
+        [Model::load("xmi-samples/micro.toml").unwrap(), cases::every_construct(), crate::testing::model(hostile, "")]
+    {
+        bench.write("model.dot", &export(&model, Format::Dot, &Options::default()));
+        bench.write("model.puml", &export(&model, Format::PlantUml, &Options::default()));
+        bench.run("dot -Tsvg -O model.dot && plantuml -tsvg model.puml");
+    }
+    for drawing in ["model.dot.svg", "model_001.svg"] {
+        assert!(bench.run(&format!("cat {drawing}")).contains("\\&lt;b&gt;%date()**x**"), "{drawing}");
+    }
+}

@@ -1,0 +1,29 @@
+//! Runs outside tools in a scratch folder.
+
+use std::process::Command;
+
+pub(crate) struct Workbench(tempfile::TempDir);
+
+impl Workbench {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.0.path().join(name), text).unwrap();
+    }
+
+    /// Runs a shell command, which must succeed, and returns all that it printed.
+    pub fn run(&self, command: &str) -> String {
+        let mut shell = Command::new("sh");
+        let output = shell
+            .args(["-c", command])
+            .env("PROJECT", env!("CARGO_MANIFEST_DIR"))
+            .current_dir(&self.0)
+            .output()
+            .unwrap();
+        let printed = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        assert!(output.status.success(), "`{command}` failed:\n{printed}");
+        printed
+    }
+}
