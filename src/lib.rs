@@ -33,10 +33,11 @@ mod source;
 mod system;
 #[cfg(test)]
 mod testing;
+mod timed;
 mod uml;
 mod xmi;
 
-pub use api::{Engine, Export, Format, Model, Options, Session};
+pub use api::{Engine, Export, Format, Model, Options, Precision, Session};
 pub use report::{Outcome, Report};
 pub use search::{Limits, Progress};
 pub use semantics::Rtc;

@@ -17,7 +17,7 @@ impl Model {
         for assumption in self.assumptions(options)? {
             let survey =
                 options.limits.watch("states", |watch| explicit::check(&system, assumption, &properties, watch));
-            let accepts_opaque = options.accept_opaque.unwrap_or(self.project.accepts_opaque);
+            let accepts_opaque = self.accepts_opaque(options);
             runs.push(CheckRun::new(
                 &system,
                 assumption,

@@ -2,6 +2,7 @@
 
 mod analyses;
 mod export;
+mod measures;
 mod model;
 mod options;
 mod session;
@@ -10,3 +11,5 @@ pub use export::{Export, Format};
 pub use model::Model;
 pub use options::{Engine, Options};
 pub use session::Session;
+
+pub use crate::timed::Precision;

@@ -61,6 +61,10 @@ impl Model {
         Ok(rtcs.iter().unique().map(|&rtc| Assumption::new(rtc, pool_bound)).collect())
     }
 
+    pub(super) fn accepts_opaque(&self, options: &Options) -> bool {
+        options.accept_opaque.unwrap_or(self.project.accepts_opaque)
+    }
+
     /// Of a project file's list, the first.
     pub(super) fn one_assumption(&self, options: &Options) -> Result<Assumption, Diagnostic> {
         if options.rtc.len() > 1 { Err(UsageError::SeveralRtcs.unplaced()) } else { Ok(self.assumptions(options)?[0]) }

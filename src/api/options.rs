@@ -34,8 +34,28 @@ pub struct Options {
     pub constants: Vec<(String, Vec<String>)>,
     /// Whether an export leaves out the monitors of the properties.
     pub without_properties: bool,
+    /// Whether an exported state space shows only inputs, time-outs and outputs, with all other steps as `tau`.
+    pub hide_internal: bool,
+    /// Whether an exported state space has its internal steps hidden, and is minimised by branching bisimulation.
+    pub minimise: bool,
     /// A folder whose templates replace the built-in ones of the same name.
     pub templates: Option<std::path::PathBuf>,
+    /// Whether to search or solve the model as it is, without the reductions that keep its results.
+    pub without_reductions: bool,
+    /// The number of runs of a simulation. By default, as many as the precision and the requirements need.
+    pub runs: Option<u64>,
+    /// The seed of a simulation.
+    pub seed: u64,
+    /// Of a simulation's intervals and verdicts. By default 0.95.
+    pub confidence: Option<f64>,
+    /// How exact a measure has to be.
+    pub precision: Option<crate::Precision>,
+    /// A requirement on every measure, in place of the project's.
+    pub at_least: Option<f64>,
+    /// A requirement on every measure, in place of the project's.
+    pub at_most: Option<f64>,
+    /// The most exponential phases that approximate another delay. By default 10.
+    pub phases: Option<u32>,
     /// What the analysis may use.
     pub limits: Limits,
 }
@@ -54,6 +74,10 @@ pub(super) enum UsageError {
     SeveralRtcs,
     #[error("cannot read `{0}`: {1}")]
     Unreadable(String, std::io::Error),
+    #[error("the confidence must be at least 0.5 and below 1")]
+    Confidence,
+    #[error("more than {0} constants are intervals")]
+    TooManyIntervals(usize),
     #[error("there is no step {0}")]
     NoSuchStep(usize),
 }
@@ -67,6 +91,9 @@ impl Problem for UsageError {
                 suggestion.clone().unwrap_or_else(|| format!("add a [[{what}]] to the project file"))
             }
             Self::Sweep(_) => "only `simulate` and `solve` sweep over lists".into(),
+            Self::Confidence => "write, for example, --confidence 0.99".into(),
+            Self::TooManyIntervals(_) => "every combination of their ends is tried, so fix some with --set".into(),
+
             Self::Unreadable(..) => "check the path".into(),
             Self::NoSuchStep(_) => "take one of the steps listed".into(),
         })

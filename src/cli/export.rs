@@ -10,6 +10,10 @@ use super::output;
 enum FormatName {
     /// For the mCRL2 toolset and LTSmin
     Mcrl2,
+    /// For the Modest Toolset
+    Modest,
+    /// For Storm and other probabilistic model checkers
+    Jani,
     /// For SPIN
     Promela,
     /// The explored state space, with the labels of the mCRL2 export
@@ -40,6 +44,15 @@ pub struct Export {
     /// Leave the properties out
     #[arg(long, conflicts_with = "property")]
     no_properties: bool,
+    /// For aut: show only inputs, time-outs and outputs, and all other steps as tau
+    #[arg(long)]
+    hide_internal: bool,
+    /// For aut: hide the internal steps, and minimise by branching bisimulation
+    #[arg(long, alias = "minimize")]
+    minimise: bool,
+    /// For jani: the most exponential phases for a delay that is neither exponential nor Erlang [default: 10]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    phases: Option<u32>,
     /// A folder of templates that replace the built-in ones of the same name
     #[arg(long, value_name = "DIR")]
     templates: Option<PathBuf>,
@@ -53,10 +66,15 @@ impl Export {
         self.assumptions.apply(&mut options);
         options.only = self.property;
         options.without_properties = self.no_properties;
+        options.hide_internal = self.hide_internal;
+        options.minimise = self.minimise;
+        options.phases = self.phases;
         options.templates = self.templates;
         options.limits = self.budget.limits();
         let format = match self.to {
             FormatName::Mcrl2 => Format::Mcrl2,
+            FormatName::Modest => Format::Modest,
+            FormatName::Jani => Format::Jani,
             FormatName::Promela => Format::Promela,
             FormatName::Aut => Format::Aut,
             FormatName::Dot => Format::Dot,
@@ -65,6 +83,7 @@ impl Export {
         let export = model.export(format, &{ options })?;
         output::warn(&export.warnings);
         output::save(&self.output, &export.text)?;
+        export.summary.iter().for_each(output::remark);
         Ok(Outcome::Holds)
     }
 }

@@ -6,8 +6,11 @@ mod explore;
 mod export;
 mod init;
 mod inspect;
+mod measures;
 mod output;
 mod run;
+mod simulate;
+mod solve;
 
 use std::process::ExitCode;
 
@@ -38,6 +41,8 @@ enum Command {
     Inspect(inspect::Inspect),
     Run(run::Run),
     Export(export::Export),
+    Simulate(simulate::Simulate),
+    Solve(solve::Solve),
     Init(init::Init),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  xumlc completions bash > ~/.local/share/bash-completion/completions/xumlc")]
@@ -55,6 +60,8 @@ impl Command {
             Self::Inspect(command) => command.run(),
             Self::Run(command) => command.run(),
             Self::Export(command) => command.run(),
+            Self::Simulate(command) => command.run(),
+            Self::Solve(command) => command.run(),
             Self::Init(command) => command.run(),
             Self::Completions { shell } => {
                 let mut script = Vec::new();

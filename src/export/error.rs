@@ -13,6 +13,8 @@ pub(crate) enum ExportError {
     Incomplete(Stop),
     #[error("the state space is not finite within our limits: {0}")]
     Cut(String),
+    #[error("an absolute time cannot be exported to this format")]
+    AbsoluteTime,
     #[error("template `{0}` does not work: {1}")]
     Template(String, String),
 }
@@ -23,6 +25,7 @@ impl Problem for ExportError {
             Self::TooManyRules { .. } => "it has too many cases, or loops through choices; put a state into the loop",
             Self::NoStart(_) | Self::Cut(_) => "`xumlc check` shows the trace",
             Self::Incomplete(_) => "raise the limit, or export a smaller layout",
+            Self::AbsoluteTime => "give the transition a delay under [delays] in the project file",
             Self::Template(..) => "start from the file of that name in xumlc's templates folder",
         };
         Some(hint.into())

@@ -9,7 +9,7 @@ use super::names::{Names, comment};
 use crate::execution::describe_failure;
 use crate::semantics::{Assumption, Cause, Rule, Start, State, rules, starts};
 use crate::source::{Diagnostic, Problem};
-use crate::system::{Event, Expr, ObjectId, Property, System, TraceMonitor};
+use crate::system::{Event, Expr, Message, MonitorId, ObjectId, Property, System, TraceMonitor};
 use crate::uml::Impact;
 
 pub(crate) struct Ground<'a> {
@@ -35,7 +35,7 @@ pub(super) struct Header {
     model: String,
     version: &'static str,
     assumption: String,
-    warnings: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 impl<'a> Ground<'a> {
@@ -116,6 +116,16 @@ impl<'a> Ground<'a> {
         }
     }
 
+    /// The monitors that a rule may raise, each with the conditions that it can be evaluated and that it rises.
+    pub(super) fn may_raise(&self, object: ObjectId, rule: &Rule) -> impl Iterator<Item = (MonitorId, Expr, Expr)> {
+        self.system.objects[object].watchers.iter().filter_map(move |&monitor| {
+            let before = &self.system.monitors[monitor].condition;
+            let after = rule.after(object, before);
+            let rises = Expr::all([before.clone().negated(), after.clone()]);
+            (after != *before && rises.as_constant() != Some(0)).then(|| (monitor, after.is_defined(), rises))
+        })
+    }
+
     pub(super) fn defers(&self, object: ObjectId) -> bool {
         !self.system.chart(object).deferring.is_empty()
     }
@@ -141,12 +151,21 @@ impl Reactions {
 
 /// The state of a trace monitor after start-up, by the name that the exports give it.
 pub(super) fn watch_after_start(monitor: &TraceMonitor, start: &Start) -> &'static str {
-    let mut armed = monitor.starts_armed;
-    if start.messages().any(|message| monitor.observe(&mut armed, message)) {
-        "failed"
-    } else if armed {
-        "armed"
-    } else {
-        "waiting"
-    }
+    watch_after(monitor, &start.messages().collect_vec()).unwrap_or(["waiting", "armed"])
+        [usize::from(monitor.starts_armed)]
+}
+
+/// What these messages turn a waiting and an armed monitor into, unless they change neither.
+pub(super) fn watch_after(monitor: &TraceMonitor, messages: &[Message]) -> Option<[&'static str; 2]> {
+    let after = |mut armed| {
+        let fails = messages.iter().any(|&message| monitor.observe(&mut armed, message));
+        if fails {
+            "failed"
+        } else if armed {
+            "armed"
+        } else {
+            "waiting"
+        }
+    };
+    Some([false, true].map(after)).filter(|&states| states != ["waiting", "armed"])
 }

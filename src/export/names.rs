@@ -58,7 +58,9 @@ pub(super) struct Names<'a> {
     system: &'a System,
     pub objects: IndexVec<ObjectId, String>,
     pub signals: IndexVec<SignalId, String>,
-    pub properties: Vec<String>,
+    properties: Vec<String>,
+    /// For the maximum of each measure, and for its minimum.
+    measures: Vec<[String; 2]>,
     /// The name of each type, and of its literals.
     pub enumerations: IndexVec<EnumerationId, (String, Vec<String>)>,
     pub charts: Vec<ChartNames>,
@@ -73,6 +75,11 @@ impl<'a> Names<'a> {
         let mut space = Namespace::new();
         let objects: IndexVec<_, _> = system.objects.iter().map(|object| space.fresh(&object.name)).collect();
         let properties = system.properties.iter().map(|property| space.fresh(&property.name)).collect();
+        let measures = system
+            .measures
+            .iter()
+            .map(|measure| ["", "_min"].map(|suffix| space.fresh(format!("{}{suffix}", measure.name))))
+            .collect();
         let signals = system.signals.all.iter().map(|signal| space.fresh(&signal.label)).collect();
         let enumerations = system.enumerations.iter().map(|enumeration| {
             (
@@ -99,6 +106,7 @@ impl<'a> Names<'a> {
             objects,
             signals,
             properties,
+            measures,
             enumerations,
             charts,
             chart_of,
@@ -134,6 +142,25 @@ impl<'a> Names<'a> {
     pub fn property(&self, property: &Property) -> &str {
         &self.properties
             [self.system.properties.iter().position(|known| known.name == property.name).unwrap_or_default()]
+    }
+
+    pub fn measure(&self, measure: &Measure) -> (&str, &str) {
+        let [maximum, minimum] = &self.measures
+            [self.system.measures.iter().position(|known| known.name == measure.name).unwrap_or_default()];
+        (maximum, minimum)
+    }
+
+    /// For each region and each enumeration, the names of its values from 0 up.
+    pub fn value_lists(&self) -> Vec<Vec<&String>> {
+        let regions = self.system.charts.iter().zip(&self.charts).flat_map(|(chart, names)| {
+            let values = |(id, region): (RegionId, &Region)| {
+                std::iter::once(&names.regions[id].1)
+                    .chain(region.states.iter().map(|&state| &names.states[state]))
+                    .collect()
+            };
+            chart.regions.iter_enumerated().map(values)
+        });
+        regions.chain(self.enumerations.iter().map(|(_, literals)| literals.iter().collect())).collect()
     }
 
     /// Every signal, change event, completion and time-out.

@@ -86,9 +86,7 @@ impl<'a> Printer<'a> {
                 match operator {
                     Operator::Divide => (self.dialect.quotient)(&left, &right),
                     Operator::Modulo => (self.dialect.remainder)(&left, &right),
-                    Operator::Equal => format!("{left} == {right}"),
-                    Operator::NotEqual => format!("{left} != {right}"),
-                    _ => format!("{left} {} {right}", operator.symbol()),
+                    _ => format!("{left} {} {right}", c_symbol(*operator)),
                 }
             }
             Expr::Conditional(parts) => {
@@ -99,6 +97,14 @@ impl<'a> Printer<'a> {
 
     fn compare(self, object: ObjectId, slot: Slot, relation: &str, code: i32) -> String {
         format!("{} {relation} {}", self.variable(object, slot), self.names.value(object, slot, code))
+    }
+}
+
+pub(super) fn c_symbol(operator: Operator) -> &'static str {
+    match operator {
+        Operator::Equal => "==",
+        Operator::NotEqual => "!=",
+        _ => operator.symbol(),
     }
 }
 

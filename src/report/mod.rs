@@ -5,6 +5,7 @@ mod check_text;
 mod explore;
 mod incidents;
 mod inspect;
+mod measures;
 mod page;
 mod run;
 mod starter;
@@ -12,6 +13,7 @@ mod starter;
 pub(crate) use check::{CheckReport, CheckRun};
 pub(crate) use explore::{ExploreReport, ExploreRun};
 pub(crate) use inspect::InspectReport;
+pub(crate) use measures::{Measured, MeasuresReport, Point};
 pub(crate) use page::printable;
 pub(crate) use run::RunReport;
 pub(crate) use starter::starter_project;
@@ -34,11 +36,32 @@ pub enum Outcome {
     Violated,
 }
 
+impl Outcome {
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Holds => "holds",
+            Self::Inconclusive => "inconclusive",
+            Self::Violated => "violated",
+        }
+    }
+}
+
 /// What each command's result provides.
 pub(crate) trait Content: Send + Sync {
     fn outcome(&self) -> Outcome;
     fn write(&self, page: &mut Page);
     fn json(&self) -> Value;
+
+    /// A table with a header, for CSV.
+    fn rows(&self) -> Option<Vec<Vec<String>>> {
+        None
+    }
+}
+
+fn extend(object: &mut Value, more: Value) {
+    if let (Value::Object(object), Value::Object(more)) = (object, more) {
+        object.extend(more);
+    }
 }
 
 /// The result of an analysis.
@@ -80,9 +103,24 @@ impl Report {
     /// For programs: one object, whose keys stay in later releases.
     pub fn json(&self) -> String {
         let mut all = json!({ "format": FORMAT, "outcome": self.outcome(), "warnings": self.warnings });
-        if let (Value::Object(all), Value::Object(own)) = (&mut all, self.content.json()) {
-            all.extend(own);
-        }
+        extend(&mut all, self.content.json());
         format!("{all:#}\n")
+    }
+
+    /// For spreadsheets, if it is a report of measures or of scenarios.
+    pub fn csv(&self) -> Option<String> {
+        // A spreadsheet would run a cell that starts like a formula.
+        let inert = |cell: String| {
+            if cell.trim_start().starts_with(['=', '+', '-', '@']) && cell.parse::<f64>().is_err() {
+                format!("'{cell}")
+            } else {
+                cell
+            }
+        };
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        for row in self.content.rows()? {
+            writer.write_record(row.iter().map(|cell| inert(printable(cell).into_owned()))).ok()?;
+        }
+        String::from_utf8(writer.into_inner().ok()?).ok()
     }
 }

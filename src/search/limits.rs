@@ -48,6 +48,8 @@ pub(crate) enum Stop {
     Interrupted,
     /// A violation is certain, and nothing that was asked is still open.
     Decided,
+    /// Uniformisation would need too many jumps.
+    TooStiff,
 }
 
 impl fmt::Display for Stop {
@@ -57,6 +59,7 @@ impl fmt::Display for Stop {
             Self::Memory => "it reached the memory limit (--memory)",
             Self::Timeout => "it reached --timeout",
             Self::Interrupted => "it was interrupted",
+            Self::TooStiff => "its fastest rate is too high for so long a time",
             Self::Decided => "every verdict was settled",
         })
     }

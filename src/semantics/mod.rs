@@ -5,6 +5,7 @@
 
 mod assumption;
 pub(crate) mod cached;
+mod chance;
 mod evaluate;
 mod fault;
 mod fire;
@@ -22,11 +23,12 @@ mod unknown;
 
 pub use assumption::Rtc;
 pub(crate) use assumption::{Assumption, POOL_CAPACITY};
+pub(crate) use chance::{Alternative, alternatives};
 pub(crate) use evaluate::{Committed, holds};
 pub(crate) use fault::{Failure, Fault, FaultKind, FaultSite};
 pub(crate) use reaction::{Cause, Decision, Happening, Reaction, Record, Send, reactions};
 pub(crate) use rules::{Rule, Update, rules};
-pub(crate) use start::{Start, starts};
+pub(crate) use start::{Start, start_reactions, start_weights, starts};
 pub(crate) use state::{Local, ObjectState, State, Work};
 pub(crate) use step::{Act, Step, Successors, successors};
 pub(crate) use trace::{Incident, Mismatch, Sought, Trace};

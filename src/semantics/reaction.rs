@@ -81,6 +81,10 @@ impl Record {
             .filter_map(|happening| if let Happening::Entered(id) = happening { Some(*id) } else { None })
     }
 
+    pub fn is_chosen_freely(&self) -> bool {
+        self.decisions.iter().any(|decision| matches!(decision, Decision::Free(_)))
+    }
+
     /// If not, the event was discarded or deferred.
     pub fn has_fired(&self) -> bool {
         self.fired().next().is_some()

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 use itertools::Itertools;
 
+use super::chance::uniform_weights;
 use super::step::{append, condition_holds, deliver};
 use super::{Cause, Failure, Local, ObjectState, Reaction, State, reactions};
 use crate::system::{Event, Message, ObjectId, Slot, System};
@@ -24,13 +25,26 @@ impl Start {
     }
 }
 
-pub(crate) fn starts(system: &System) -> impl Iterator<Item = Start> {
+/// For each object, the ways in which it can start.
+pub(crate) fn start_reactions(system: &System) -> IndexVec<ObjectId, Vec<Reaction>> {
     let before = |object: ObjectId, slot: Slot| system.objects[object].initial_slots[slot];
-    let each = system
+    system
         .objects
         .indices()
-        .map(|id| reactions(system, id, &Local::before_start(system, id), Cause::Start, &before));
-    each.multi_cartesian_product().map(|reactions| {
+        .map(|id| reactions(system, id, &Local::before_start(system, id), Cause::Start, &before))
+        .collect()
+}
+
+/// The probability of each of `starts`, if every free choice is made uniformly.
+pub(crate) fn start_weights(system: &System) -> impl Iterator<Item = f64> {
+    let each =
+        start_reactions(system).into_iter_enumerated().map(|(id, reactions)| uniform_weights(system, id, &reactions));
+    each.multi_cartesian_product().map(|weights| weights.into_iter().product())
+}
+
+/// Every combination of `start_reactions`, with the last object's varying fastest.
+pub(crate) fn starts(system: &System) -> impl Iterator<Item = Start> {
+    start_reactions(system).into_iter().multi_cartesian_product().map(|reactions| {
         let reactions = IndexVec::from_vec(reactions);
         Start { result: initial_state(system, &reactions), reactions }
     })

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::reaction::{MAX_ALTERNATIVES, UNBOUNDED};
 use super::*;
-use crate::system::{ConditionId, Event, Message, MonitorId, ObjectId, Party, System};
+use crate::system::{ConditionId, Event, Message, MonitorId, ObjectId, System};
 
 #[derive(Debug, Clone)]
 pub(crate) enum Act {
@@ -57,10 +57,8 @@ impl Step {
             _ if self.result.is_err() => Vec::new(),
             Act::Send(send) => vec![send.by(self.object)],
             Act::Atomic(reaction, _) => reaction.record.sends.iter().map(|send| send.by(self.object)).collect(),
-            &Act::Input(Event::Signal(signal)) => {
-                vec![Message { sender: Party::Environment, signal, receiver: Party::Object(self.object) }]
-            }
-            Act::Input(Event::Change(_)) | Act::Accept(_) | Act::Commit(_) | Act::Notify(_) => Vec::new(),
+            Act::Input(event) => Vec::from_iter(event.as_input(self.object)),
+            Act::Accept(_) | Act::Commit(_) | Act::Notify(_) => Vec::new(),
         }
     }
 }

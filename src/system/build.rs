@@ -37,9 +37,6 @@ pub(crate) fn build(model: &Model, project: &Project, extras: &Extras) -> Result
     let mut monitors = IndexVec::new();
     let mut objects: IndexVec<_, _> =
         layout.objects.indices().map(|id| object(&compiler, id, &mut monitors)).try_collect()?;
-    for (id, monitor) in monitors.iter_enumerated() {
-        monitor.condition.objects_read().into_iter().for_each(|object| objects[object].watchers.push(id));
-    }
     add_inputs(&compiler, project.environment.as_ref(), &mut objects)?;
 
     let resolver = Resolver { compiler: &compiler, objects: &objects };
@@ -47,7 +44,7 @@ pub(crate) fn build(model: &Model, project: &Project, extras: &Extras) -> Result
     let measures = project.measures.iter().map(|measure| resolver.measure(measure)).try_collect()?;
     let extra_conditions = extras.conditions.iter().map(|text| resolver.condition(text)).try_collect()?;
     let notes = project.notes.iter().chain(&model.notes).cloned().chain(classes.notes.take());
-    Ok(System {
+    let mut system = System {
         name: model.name.clone(),
         charts: objects.iter().map(|object| Arc::clone(&object.chart)).unique_by(Arc::as_ptr).collect(),
         notes: notes.unique_by(|note| (note.element.clone(), note.message.clone(), note.span.to_string())).collect(),
@@ -60,7 +57,9 @@ pub(crate) fn build(model: &Model, project: &Project, extras: &Extras) -> Result
         measures,
         extra_conditions,
         max_deferred: project.max_deferred.unwrap_or(DEFAULT_MAX_DEFERRED) as usize,
-    })
+    };
+    system.connect_watchers();
+    Ok(system)
 }
 
 fn object(

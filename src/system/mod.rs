@@ -17,6 +17,7 @@ mod layout;
 mod order;
 mod queries;
 mod signals;
+mod slice;
 #[cfg(test)]
 mod tests;
 
@@ -40,7 +41,7 @@ use crate::uml::{Enumeration, EnumerationId, Impact, Note};
 define_index_type! { pub(crate) struct ObjectId = u32; }
 define_index_type! { pub(crate) struct MonitorId = u32; }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct System {
     pub name: String,
     /// One for each class that has objects.
@@ -58,7 +59,7 @@ pub(crate) struct System {
     pub notes: Vec<Note>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Object {
     pub name: String,
     pub chart: Arc<Chart>,
@@ -77,7 +78,7 @@ pub(crate) struct Object {
 }
 
 /// Watches one change condition for one object.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Monitor {
     pub object: ObjectId,
     pub event: ConditionId,
@@ -91,7 +92,20 @@ pub(crate) enum Event {
     Change(ConditionId),
 }
 
+impl Event {
+    /// What trace monitors see when the environment gives it to `receiver`.
+    pub fn as_input(self, receiver: ObjectId) -> Option<Message> {
+        let Self::Signal(signal) = self else { return None };
+        Some(Message { sender: Party::Environment, signal, receiver: Party::Object(receiver) })
+    }
+}
+
 impl System {
+    /// The condition that a state is active.
+    pub fn is_in(&self, object: ObjectId, state: VertexId) -> Expr {
+        Expr::InState(object, self.chart(object).slot_of(state), self.chart(object).vertices[state].code)
+    }
+
     pub fn chart(&self, object: ObjectId) -> &Chart {
         &self.objects[object].chart
     }

@@ -112,6 +112,17 @@ pub(crate) enum Question {
     Availability { down: Expr, horizon: Option<BigRational> },
 }
 
+impl Question {
+    pub fn condition(&self) -> Option<&Expr> {
+        match self {
+            Self::Reach { condition, .. }
+            | Self::LongRun { condition, .. }
+            | Self::Availability { down: condition, .. } => Some(condition),
+            Self::LongestGap { .. } => None,
+        }
+    }
+}
+
 pub(super) struct Resolver<'a> {
     pub compiler: &'a Compiler<'a>,
     pub objects: &'a IndexVec<ObjectId, Object>,

@@ -21,14 +21,14 @@ define_index_type! {
 
 const MAX_COMBINATIONS: usize = 65_536;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Signals {
     pub kinds: IndexVec<SignalKindId, SignalKind>,
     pub all: IndexVec<SignalId, Signal>,
     by_name: HashMap<String, SignalKindId>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct SignalKind {
     pub name: String,
     /// It and its generals: the kinds whose triggers it matches.
@@ -40,7 +40,7 @@ pub(crate) struct SignalKind {
     count: usize,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Parameter {
     pub name: String,
     pub data_type: Type,
@@ -48,7 +48,7 @@ pub(crate) struct Parameter {
     pub high: i32,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Signal {
     /// As in `speed(2, true)`.
     pub label: String,

@@ -121,7 +121,13 @@ impl Generator {
         self.line(depth, "region");
         let states = (0..self.rng.random_range(2..=3)).map(|_| self.state(depth + 1, ends)).collect_vec();
         let effect = self.effect(0.15);
-        self.line(depth + 1, format!("initial -> {}{effect}", states[0]));
+        if depth == 2 && self.chance(0.1) {
+            let choice = self.declare(depth + 1, "choice");
+            self.line(depth + 1, format!("initial -> {choice}{effect}"));
+            states.iter().for_each(|state| self.line(depth + 1, format!("{choice} -> {state}")));
+        } else {
+            self.line(depth + 1, format!("initial -> {}{effect}", states[0]));
+        }
         let nested = if depth > 2 { 1.0 } else { 0.1 };
         let extras = [
             ("final", 0.3 * nested),

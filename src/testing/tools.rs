@@ -15,9 +15,9 @@ impl Workbench {
 
     /// Runs a shell command, which must succeed, and returns all that it printed.
     pub fn run(&self, command: &str) -> String {
-        let mut shell = Command::new("sh");
+        let mut shell = Command::new("timeout");
         let output = shell
-            .args(["-c", command])
+            .args(["40", "sh", "-c", command])
             .env("PROJECT", env!("CARGO_MANIFEST_DIR"))
             .current_dir(&self.0)
             .output()

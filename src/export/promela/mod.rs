@@ -76,16 +76,7 @@ pub(crate) fn promela(ground: &Ground, pool_sizes: &[usize], templates: Template
     let numbered = |names: Vec<&String>| {
         names.into_iter().enumerate().map(|(value, name)| json!({ "name": name, "value": value })).collect_vec()
     };
-    let regions = system.charts.iter().zip(&names.charts).flat_map(|(chart, names)| {
-        chart.regions.iter_enumerated().map(move |(id, region)| {
-            std::iter::once(&names.regions[id].1)
-                .chain(region.states.iter().map(|&state| &names.states[state]))
-                .collect()
-        })
-    });
-    let groups = std::iter::once(names.events().collect())
-        .chain(regions)
-        .chain(names.enumerations.iter().map(|(_, literals)| literals.iter().collect()));
+    let groups = std::iter::once(names.events().collect()).chain(names.value_lists());
     let event_type = integer_type(0, names.events().count() as i32);
     let objects = system.objects.iter_enumerated().zip(pool_sizes).map(|((id, object), &size)| {
         json!({

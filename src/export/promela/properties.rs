@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::Emitter;
 use crate::export::Ground;
-use crate::export::ground::watch_after_start;
+use crate::export::ground::{watch_after, watch_after_start};
 use crate::export::names::{Namespace, comment};
 use crate::export::syntax::all_of;
 use crate::semantics::Start;
@@ -39,9 +39,10 @@ impl<'a> Watches<'a> {
     /// The statements that show a message to the monitors.
     pub fn observe(&self, message: Message) -> impl Iterator<Item = String> {
         self.0.iter().filter_map(move |(_, variable, monitor)| {
-            let after = [false, true].map(|mut armed| if monitor.observe(&mut armed, message) { "failed" } else if armed { "armed" } else { "waiting" });
-            let [if_waiting, if_armed] = after;
-            (after != ["waiting", "armed"]).then(|| format!("{variable} = ({variable} == waiting -> {if_waiting} : ({variable} == armed -> {if_armed} : failed))"))
+            let [if_waiting, if_armed] = watch_after(monitor, &[message])?;
+            Some(format!(
+                "{variable} = ({variable} == waiting -> {if_waiting} : ({variable} == armed -> {if_armed} : failed))"
+            ))
         })
     }
 }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::{Choice, Emitter};
 use crate::export::syntax::all_of;
 use crate::semantics::{Cause, Rule, Send};
-use crate::system::{Event, Expr, Message, MonitorId, ObjectId, Party, Slot};
+use crate::system::{Event, MonitorId, ObjectId, Slot};
 
 fn sequence(statements: impl IntoIterator<Item = String>) -> String {
     Some(statements.into_iter().join("; ")).filter(|text| !text.is_empty()).unwrap_or_else(|| "skip".into())
@@ -48,11 +48,7 @@ impl Emitter<'_> {
             choices.extend(object.monitors.iter().flatten().map(|&monitor| self.notify(monitor, self.has_room(id))));
         }
         for &event in &object.inputs {
-            let message = if let Event::Signal(signal) = event {
-                Some(Message { sender: Party::Environment, signal, receiver: Party::Object(id) })
-            } else {
-                None
-            };
+            let message = event.as_input(id);
             let body = std::iter::once(self.append(id, event))
                 .chain(message.into_iter().flat_map(|message| self.watches.observe(message)));
             choices.push(Choice {
@@ -147,19 +143,13 @@ impl Emitter<'_> {
         guards.extend(others.unique().map(|receiver| self.has_room(receiver)));
         body.extend(rule.record.sends.iter().flat_map(|&send| self.deliver(id, send)));
         let mut notifications = Vec::new();
-        for &monitor in &system.objects[id].watchers {
-            let (before, owner) = (&system.monitors[monitor].condition, system.monitors[monitor].object);
-            let after = rule.after(id, before);
-            let rises = Expr::all([before.clone().negated(), after.clone()]);
-            if after != *before && rises.as_constant() != Some(0) {
-                guards.push(self.printer.conjunct(&after.is_defined()));
-                let needs_room = owner != id && self.ground.assumption.pool_bound.is_some();
-                guards.extend(
-                    needs_room.then(|| format!("({} || !{})", self.has_room(owner), self.printer.operand(&rises))),
-                );
-                body.push(format!("{} = {}", self.raised[monitor], self.printer.operand(&rises)));
-                notifications.push(self.notify(monitor, "true".into()));
-            }
+        for (monitor, is_defined, rises) in self.ground.may_raise(id, rule) {
+            let (owner, rises) = (system.monitors[monitor].object, self.printer.operand(&rises));
+            let needs_room = owner != id && self.ground.assumption.pool_bound.is_some();
+            guards.push(self.printer.conjunct(&is_defined));
+            guards.extend(needs_room.then(|| format!("({} || !{rises})", self.has_room(owner))));
+            body.push(format!("{} = {rises}", self.raised[monitor]));
+            notifications.push(self.notify(monitor, "true".into()));
         }
         notifications
     }

@@ -56,3 +56,20 @@ fn toolset_linearises_the_larger_samples() {
         assert!(bench.run("mcrl22lps model.mcrl2 model.lps && lpspp model.lps").contains("violated("));
     }
 }
+
+#[test]
+#[ignore = "needs the mCRL2 toolset on PATH"]
+fn toolset_minimises_to_the_same_state_space() {
+    compare_all(&cases::conformance(20_000), |case| {
+        let bench = Workbench::new();
+        bench.write(
+            "hidden.aut",
+            &export(&case.model, Format::Aut, &Options { hide_internal: true, ..case.options.clone() }),
+        );
+        bench.write("ours.aut", &export(&case.model, Format::Aut, &Options { minimise: true, ..case.options.clone() }));
+        let verdict =
+            bench.run("ltsconvert -ebranching-bisim hidden.aut theirs.aut && ltscompare -ebisim ours.aut theirs.aut");
+        assert!(verdict.contains("LTSs are equal"), "{verdict}");
+        assert_eq!(bench.run("head -qn1 ours.aut theirs.aut | cut -d, -f3 | tr -d ' ' | uniq | wc -l").trim(), "1");
+    });
+}

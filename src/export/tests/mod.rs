@@ -1,5 +1,7 @@
 mod cases;
+mod jani;
 mod mcrl2;
+mod modest;
 mod promela;
 mod text;
 

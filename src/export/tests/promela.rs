@@ -5,12 +5,12 @@ use super::{export, violated};
 use crate::testing::Workbench;
 use crate::{Format, Options};
 
-/// Searches on past every failed assertion.
+/// Searches on past every failed assertion. `-o2` keeps the variables that nothing reads in the state.
 fn spin(case: &Case, options: &Options) -> String {
     let bench = Workbench::new();
     bench.write("model.pml", &export(&case.model, Format::Promela, options));
     let printed = bench.run(
-        "spin -a model.pml && gcc -w -O0 -DSAFETY -DNOREDUCE -DVECTORSZ=4096 pan.c -o pan && ./pan -c0 -w20 -m200000",
+        "spin -a -o2 model.pml && gcc -w -O0 -DSAFETY -DNOREDUCE -DVECTORSZ=4096 pan.c -o pan && ./pan -c0 -w20 -m200000",
     );
     assert!(
         printed.contains("states, stored") && !printed.contains("too small") && !printed.contains("not completed"),

@@ -4,8 +4,13 @@ use crate::{Format, Model, Options, Rtc};
 
 #[test]
 fn exports_of_the_samples_stay_as_they_are() {
-    let formats =
-        [(Format::Mcrl2, "mcrl2"), (Format::Promela, "pml"), (Format::Dot, "dot"), (Format::PlantUml, "puml")];
+    let formats = [
+        (Format::Mcrl2, "mcrl2"),
+        (Format::Modest, "modest"),
+        (Format::Promela, "pml"),
+        (Format::Dot, "dot"),
+        (Format::PlantUml, "puml"),
+    ];
     for ((sample, rtc), (format, extension)) in
         itertools::iproduct!([("single-line", Rtc::Global), ("crossing", Rtc::Atomic)], formats)
     {
@@ -19,6 +24,16 @@ fn exports_of_the_samples_stay_as_they_are() {
         "stale-change.aut",
         export(&Model::load("xmi-samples/stale-change.toml").unwrap(), Format::Aut, &Options::default())
     );
+}
+
+#[test]
+fn minimising_leaves_what_the_environment_can_see() {
+    let model = crate::testing::model(
+        "machine M\n  initial -> a\n  state a\n  state b\n  a -> b : ping / send pong to environment\n  b -> a",
+        "",
+    );
+    let minimal = export(&model, Format::Aut, &Options { minimise: true, ..Options::default() });
+    assert_eq!(minimal, "des (0,2,2)\n(0,\"input(M, ping)\",1)\n(1,\"send(M, pong, environment)\",0)\n");
 }
 
 #[test]

@@ -9,6 +9,7 @@ use index_vec::IndexVec;
 use super::catalog::{Catalog, LocalId, PartId};
 use super::memo::Memo;
 use super::parts::{Duty, Edit, Parts, Summary, Usage};
+use crate::semantics::chance::uniform_weights;
 use crate::semantics::reaction::UNBOUNDED;
 use crate::semantics::step::orders;
 use crate::semantics::{Cause, Committed, Failure, Reaction, Send, holds, reactions};
@@ -37,6 +38,7 @@ pub(crate) enum Origin {
 
 struct Outcome {
     reaction: Reaction,
+    weight: f64,
     /// The object's part right after it accepts, and its next local state.
     after: Result<(PartId, LocalId), Failure>,
     is_used: bool,
@@ -142,6 +144,26 @@ impl<'a> Stepper<'a> {
         self.restless.iter().all(|&word| word == 0)
     }
 
+    /// The objects that are not stable.
+    pub fn restless(&self) -> impl Iterator<Item = ObjectId> {
+        let set_bits = |bits: u64| {
+            std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1))).take_while(|&bits| bits != 0)
+        };
+        let words = self.restless.iter().enumerate();
+        words.flat_map(move |(word, &bits)| {
+            set_bits(bits).map(move |bits| ObjectId::new(word * 64 + bits.trailing_zeros() as usize))
+        })
+    }
+
+    /// Loads the state after one of the moves.
+    #[inline]
+    pub fn take(&mut self, index: usize) {
+        for place in self.moves[index].changes.clone() {
+            let (object, part) = self.changes[place as usize];
+            self.load(object, part);
+        }
+    }
+
     pub fn has_finished(&mut self) -> bool {
         let system = self.system;
         system.objects.indices().all(|id| self.parts.local(id, self.locals[id.index()]).has_finished(system.chart(id)))
@@ -177,6 +199,11 @@ impl<'a> Stepper<'a> {
         &self.outcomes[index as usize].reaction
     }
 
+    /// The probability of a reaction among its alternatives, if free choices are made uniformly.
+    pub fn weight(&self, index: u32) -> f64 {
+        self.outcomes[index as usize].weight
+    }
+
     /// What trace monitors see of a move.
     #[inline]
     pub fn messages(&self, step: &Move, mut see: impl FnMut(Message)) {
@@ -185,10 +212,8 @@ impl<'a> Stepper<'a> {
                 self.reaction(index).record.sends.iter().for_each(|send| see(send.by(step.object)))
             }
             Origin::Send(send) => see(send.by(step.object)),
-            Origin::Input(Event::Signal(signal)) => {
-                see(Message { sender: Party::Environment, signal, receiver: Party::Object(step.object) })
-            }
-            Origin::Reaction(_) | Origin::Commit | Origin::Notify(_) | Origin::Input(Event::Change(_)) => {}
+            Origin::Input(event) => event.as_input(step.object).into_iter().for_each(see),
+            Origin::Reaction(_) | Origin::Commit | Origin::Notify(_) => {}
         }
     }
 
@@ -388,13 +413,13 @@ impl<'a> Stepper<'a> {
         let range = self.outcome_ranges.len() as u32;
         self.reaction_memos[id].put(function, &spy.reads.take()[1..], &self.locals, range);
         self.outcome_ranges.push(self.outcomes.len() as u32..(self.outcomes.len() + found.len()) as u32);
-        for reaction in found {
+        for (weight, reaction) in uniform_weights(self.system, id, &found).into_iter().zip(found) {
             let after = reaction.next.as_ref().map_err(|fault| fault.of(id)).map(|next| {
                 let mut after = (*state).clone();
                 after.accept(&reaction, next, self.is_atomic);
                 (self.parts.catalog.number(id, after), self.parts.number_local(id, next))
             });
-            self.outcomes.push(Outcome { reaction, after, is_used: false });
+            self.outcomes.push(Outcome { reaction, weight, after, is_used: false });
         }
         range
     }

@@ -1,0 +1,219 @@
+//! Where the instantaneous steps after a time-out lead, whatever the phases of the timers are.
+
+use indexmap::IndexSet;
+use itertools::Itertools;
+use num_traits::ToPrimitive;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::Abort;
+use super::automaton::{Forest, Node};
+use crate::search::Watch;
+use crate::semantics::cached::{Catalog, Origin, PartId, Stepper};
+use crate::semantics::{Alternative, Reaction, Start, alternatives, start_reactions, starts};
+use crate::source::Problem;
+use crate::system::{Expr, ObjectId, System};
+use crate::timed::error::{failure_error, undefined_condition, zeno_error};
+use crate::timed::{PhaseType, TimedError, Timers};
+
+/// This many instantaneous steps in a row count as a loop without time.
+const MAX_DEPTH: usize = 20_000;
+
+/// The objects' parts, and the sorted clocks that were restarted on the way there.
+type Situation = (Box<[PartId]>, Vec<u32>);
+
+/// A stable state of the step function. The first stands for all in which the goal has been reached.
+pub(super) struct Stable {
+    pub is_marked: bool,
+    /// The clocks whose states are active, each with the outcome of its expiry once that is known.
+    pub clocks: Vec<(usize, Option<Node>)>,
+}
+
+pub(super) struct Control<'a> {
+    system: &'a System,
+    timers: &'a Timers,
+    /// For each clock, whether it has more than one phase to be in.
+    has_memory: Vec<bool>,
+    stops_at_goal: bool,
+    watch: &'a Watch,
+    stepper: Stepper<'a>,
+    parts: IndexSet<Box<[PartId]>, FxBuildHasher>,
+    pub stable: Vec<Stable>,
+    /// The leaves of `forest`: a stable state, and the clocks restarted on the way to it.
+    pub arrivals: IndexSet<(usize, Vec<u32>), FxBuildHasher>,
+    pub forest: Forest,
+    /// `None` while a situation is being settled.
+    settled: FxHashMap<Situation, Option<Node>>,
+    path: Vec<(ObjectId, Reaction)>,
+}
+
+impl<'a> Control<'a> {
+    pub fn new(
+        catalog: &'a Catalog<'a>,
+        timers: &'a Timers,
+        delays: &[PhaseType],
+        condition: &'a Expr,
+        stops_at_goal: bool,
+        watch: &'a Watch,
+    ) -> Self {
+        Self {
+            system: catalog.system,
+            timers,
+            has_memory: timers
+                .clocks
+                .iter()
+                .zip(delays)
+                .map(|(clock, delay)| clock.can_be_spent || delay.phases.len() > 1)
+                .collect(),
+            stops_at_goal,
+            watch,
+            stepper: Stepper::new(catalog, [condition]),
+            parts: IndexSet::from_iter([Box::default()]),
+            stable: vec![Stable { is_marked: true, clocks: Vec::new() }],
+            arrivals: IndexSet::default(),
+            forest: Forest::default(),
+            settled: FxHashMap::default(),
+            path: Vec::new(),
+        }
+    }
+
+    pub fn can_be_spent(&self, clock: usize) -> bool {
+        self.timers.clocks[clock].can_be_spent
+    }
+
+    /// The objects decide one after another, so each may see what the ones before it drew.
+    pub fn initial(&mut self) -> Result<Node, Abort> {
+        let system = self.system;
+        let settle = |start: Start| {
+            let state = start.result.map_err(|failure| failure_error(system, failure))?;
+            self.settle((self.stepper.parts.catalog.number_state(&state).into(), Vec::new()))
+        };
+        let mut nodes: Vec<_> = starts(system).map(settle).try_collect()?;
+        for (object, reactions) in start_reactions(system).into_iter_enumerated().rev() {
+            let tree = alternatives(system, object, &reactions.iter().map(|reaction| &reaction.record).collect_vec());
+            nodes = nodes.chunks(reactions.len()).map(|ends| self.combine(&tree, ends)).collect();
+        }
+        Ok(nodes[0])
+    }
+
+    /// The outcome of the expiry of a stable state's clock at `place`.
+    pub fn expiry(&mut self, stable: usize, place: usize) -> Result<Node, Abort> {
+        let (clock, known) = self.stable[stable].clocks[place];
+        if let Some(node) = known {
+            return Ok(node);
+        }
+        let (clock, parts) = (&self.timers.clocks[clock], self.parts[stable].clone());
+        self.stepper.load_all(&parts);
+        self.stepper.clear_moves();
+        self.stepper.react(clock.object, Some(clock.timer));
+        let node = match self.take_moves(&[])? {
+            Some(node) => node,
+            None => self.arrival(stable, Vec::new()),
+        };
+        self.stable[stable].clocks[place].1 = Some(node);
+        Ok(node)
+    }
+
+    fn arrival(&mut self, stable: usize, mut restarted: Vec<u32>) -> Node {
+        restarted.retain(|&clock| self.stable[stable].clocks.iter().any(|&(running, _)| running == clock as usize));
+        Node::leaf(self.arrivals.insert_full((stable, restarted)).0)
+    }
+
+    fn settle(&mut self, situation: Situation) -> Result<Node, Abort> {
+        match self.settled.get(&situation) {
+            Some(Some(node)) => return Ok(*node),
+            None if self.path.len() < MAX_DEPTH => self.watch.check()?,
+            _ => {
+                let named =
+                    self.path.iter().rev().find_map(|(object, reaction)| zeno_error(self.system, *object, reaction));
+                return Err(named.unwrap_or_else(|| TimedError::Zeno.unplaced()).into());
+            }
+        }
+        self.stepper.load_all(&situation.0);
+        let is_stable = self.stepper.is_stable();
+        let is_marked =
+            (is_stable || self.stops_at_goal) && self.stepper.watched(0).map_err(|_| undefined_condition())?;
+        if is_marked && self.stops_at_goal {
+            return Ok(self.arrival(0, Vec::new()));
+        }
+        if is_stable {
+            let stable = self.number_stable(situation.0, is_marked);
+            return Ok(self.arrival(stable, situation.1));
+        }
+        self.stepper.expand_internal();
+        self.settled.insert(situation.clone(), None);
+        let node = self.take_moves(&situation.1)?.expect("without a pool bound, an object that is not stable can step");
+        self.settled.insert(situation, Some(node));
+        Ok(node)
+    }
+
+    fn number_stable(&mut self, parts: Box<[PartId]>, is_marked: bool) -> usize {
+        let (index, is_new) = self.parts.insert_full(parts);
+        if is_new {
+            let running = self.timers.clocks.iter().positions(|clock| {
+                let part = self.parts[index][clock.object.index()];
+                self.stepper
+                    .parts
+                    .state(clock.object, part)
+                    .local
+                    .is_active(self.system.chart(clock.object), clock.source)
+            });
+            let clocks = running.map(|clock| (clock, None)).collect();
+            self.stable.push(Stable { is_marked, clocks });
+        }
+        index
+    }
+
+    /// Follows the stepper's moves to their ends. `None` if it has none.
+    fn take_moves(&mut self, restarted: &[u32]) -> Result<Option<Node>, Abort> {
+        if let Some(&failure) = self.stepper.failures.first() {
+            return Err(failure_error(self.system, failure).into());
+        }
+        let stepper = &self.stepper;
+        let moves = stepper.moves.iter().filter_map(|step| {
+            if let Origin::Reaction(index) = step.origin {
+                Some(((step.object, index), stepper.after(step)))
+            } else {
+                None
+            }
+        });
+        let grouped = moves.chunk_by(|&(key, _)| key);
+        let reactions = grouped.into_iter().map(|((object, index), orders)| {
+            (object, stepper.reaction(index).clone(), orders.map(|(_, parts)| parts).collect_vec())
+        });
+        let reactions = reactions.collect_vec();
+
+        let mut choices = Vec::new();
+        for own in reactions.chunk_by(|a, b| (a.0, a.1.cause) == (b.0, b.1.cause)) {
+            let mut ends = Vec::new();
+            for (object, reaction, orders) in own {
+                let entered = reaction.record.entered().flat_map(|state| &self.timers.of_state[*object][state]);
+                let entered = entered.filter(|&&clock| self.has_memory[clock]).map(|&clock| clock as u32);
+                let restarted = restarted.iter().copied().chain(entered).sorted().dedup().collect_vec();
+                self.path.push((*object, reaction.clone()));
+                let orders =
+                    orders.iter().map(|parts| self.settle((parts.clone(), restarted.clone()))).try_collect()?;
+                self.path.pop();
+                ends.push(self.forest.choice(orders));
+            }
+            let tree =
+                alternatives(self.system, own[0].0, &own.iter().map(|(_, reaction, _)| &reaction.record).collect_vec());
+            choices.push(self.combine(&tree, &ends));
+        }
+        Ok((!choices.is_empty()).then(|| self.forest.choice(choices)))
+    }
+
+    fn combine(&mut self, tree: &[Alternative], ends: &[Node]) -> Node {
+        let each = tree.iter().map(|alternative| match alternative {
+            Alternative::Certain(place) => ends[*place],
+            Alternative::Draw(outcomes) => {
+                let outcomes = outcomes
+                    .iter()
+                    .map(|(probability, then)| (self.combine(then, ends), probability.to_f64().unwrap_or(0.0)))
+                    .collect();
+                self.forest.draw(outcomes)
+            }
+        });
+        let each = each.collect();
+        self.forest.choice(each)
+    }
+}

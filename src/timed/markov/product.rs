@@ -1,0 +1,82 @@
+//! The states of the automaton: stable states of the step function, with a phase for each running timer.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+use super::Abort;
+use super::automaton::{Automaton, Forest, Node, Place};
+use super::control::Control;
+use crate::search::{Stop, Watch};
+use crate::timed::PhaseType;
+
+/// The phase of a timer that has expired while its state stays active.
+const SPENT: u16 = u16::MAX;
+
+/// A stable state, and the phases of its clocks in their order.
+type Key = (u32, SmallVec<[u16; 12]>);
+
+struct Product<'a> {
+    control: Control<'a>,
+    states: IndexSet<Key, FxBuildHasher>,
+    /// By clock, for the state being left. All others are 0.
+    phases: Vec<u16>,
+}
+
+pub(super) fn build(control: Control, delays: &[PhaseType], watch: &Watch) -> Result<Automaton, Abort> {
+    let mut product = Product { control, states: IndexSet::default(), phases: vec![0; delays.len()] };
+    let (start, mut forest) = (product.control.initial()?, Forest::default());
+    let initial = product.instance(&mut forest, start);
+    let mut automaton = Automaton::new(forest, initial);
+    while let Some((stable, phases)) = product.states.get_index(automaton.states()).cloned() {
+        if watch.count(1) > watch.max_states || product.states.len() >= 1 << 30 {
+            watch.halt(Stop::MaxStates);
+        }
+        watch.check()?;
+        let index = stable as usize;
+        let clocks: SmallVec<[usize; 12]> =
+            product.control.stable[index].clocks.iter().map(|&(clock, _)| clock).collect();
+        clocks.iter().zip(&phases).for_each(|(&clock, &phase)| product.phases[clock] = phase);
+        let mut rates = Vec::new();
+        for (place, (&clock, &phase)) in
+            clocks.iter().zip(&phases).enumerate().filter(|(_, (_, phase))| **phase != SPENT)
+        {
+            let (onward, expiry) = delays[clock].phases[usize::from(phase)];
+            if onward > 0.0 {
+                let mut next = phases.clone();
+                next[place] += 1;
+                rates.push((Node::leaf(product.states.insert_full((stable, next)).0), onward));
+            }
+            if expiry > 0.0 {
+                let outcome = product.control.expiry(index, place)?;
+                product.phases[clock] = if product.control.can_be_spent(clock) { SPENT } else { 0 };
+                rates.push((product.instance(&mut automaton.forest, outcome), expiry));
+                product.phases[clock] = phase;
+            }
+        }
+        clocks.iter().for_each(|&clock| product.phases[clock] = 0);
+        automaton.add_state(product.control.stable[index].is_marked, rates);
+    }
+    Ok(automaton)
+}
+
+impl Product<'_> {
+    /// A tree of the control, with the present phases carried to its leaves.
+    fn instance(&mut self, forest: &mut Forest, node: Node) -> Node {
+        match node.place() {
+            Place::Leaf(arrival) => {
+                let (stable, restarted) = &self.control.arrivals[arrival];
+                let phase =
+                    |&(clock, _): &(usize, _)| if restarted.contains(&(clock as u32)) { 0 } else { self.phases[clock] };
+                Node::leaf(
+                    self.states
+                        .insert_full((*stable as u32, self.control.stable[*stable].clocks.iter().map(phase).collect()))
+                        .0,
+                )
+            }
+            Place::Branching(index) => {
+                forest.rebuild(&self.control.forest.0[index].clone(), |forest, child| self.instance(forest, child))
+            }
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Transient probabilities of a small chain by repeated squaring, whose cost does not grow with the spread of its rates.
+//!
+//! Only the diagonal is ever found by subtraction, so tiny probabilities keep their digits.
+
+use rayon::prelude::*;
+
+use super::automaton::Automaton;
+use super::transient::{CURVE_PARTS, Solution};
+use crate::search::{Stop, Watch};
+
+const MAX_STATES: usize = 2000;
+/// The first step has at most this many jumps on average, so that `TERMS` of its series leave out under 1e-50.
+const FIRST_STEP: f64 = 1.0 / 1024.0;
+const TERMS: usize = 14;
+
+type Matrix = Vec<Vec<f64>>;
+
+pub(super) fn work(automaton: &Automaton) -> f64 {
+    if automaton.states() > MAX_STATES { f64::INFINITY } else { 10.0 * (automaton.states() as f64 + 20.0).powi(3) }
+}
+
+fn times(vector: &[f64], matrix: &Matrix) -> Vec<f64> {
+    let mut product = vec![0.0; vector.len()];
+    for (&factor, row) in vector.iter().zip(matrix).filter(|(factor, _)| **factor > 1e-150) {
+        product.iter_mut().zip(row).for_each(|(sum, entry)| *sum += factor * entry);
+    }
+    product
+}
+
+/// Makes the row sum to one by correcting its largest entry, which can best absorb the rounding.
+fn stochastic(mut row: Vec<f64>) -> Vec<f64> {
+    let largest = (0..row.len()).max_by(|&a, &b| row[a].total_cmp(&row[b])).unwrap_or_default();
+    row[largest] = 0.0;
+    row[largest] = 1.0 - row.iter().sum::<f64>();
+    row
+}
+
+pub(super) fn solve(automaton: &Automaton, rate: f64, time: f64, watch: &Watch) -> Result<Solution, Stop> {
+    let dense = |state: Option<usize>, scale: f64| {
+        let mut row = vec![0.0; automaton.states()];
+        automaton.successors(state).into_iter().for_each(|(next, weight)| row[next] += weight * scale);
+        row
+    };
+    let jump = |state: usize| {
+        let mut row = dense(Some(state), rate.recip());
+        row[state] = 1.0 - automaton.exit_rate(state) / rate;
+        row
+    };
+    let jumps: Matrix = (0..automaton.states()).map(jump).collect();
+    let part = rate * time / CURVE_PARTS as f64;
+    let squarings = (part / FIRST_STEP).log2().ceil().clamp(0.0, 1000.0) as i32;
+    let mean = part / 2_f64.powi(squarings);
+    let series = |state: usize| {
+        let mut term: Vec<f64> = (0..jumps.len()).map(|other| f64::from(other == state) * (-mean).exp()).collect();
+        let mut sum = term.clone();
+        for count in 1..=TERMS {
+            term = times(&term, &jumps).into_iter().map(|entry| entry * mean / count as f64).collect();
+            sum.iter_mut().zip(&term).for_each(|(sum, entry)| *sum += entry);
+        }
+        stochastic(sum)
+    };
+    let mut step: Matrix = (0..jumps.len()).into_par_iter().map(series).collect();
+    for _ in 0..squarings {
+        watch.check()?;
+        step = step.par_iter().map(|row| stochastic(times(row, &step))).collect();
+    }
+    let distributions = std::iter::successors(Some(dense(None, 1.0)), |distribution| Some(times(distribution, &step)));
+    let point = |(index, distribution): (usize, Vec<f64>)| {
+        let marked = distribution
+            .iter()
+            .zip(&automaton.marked)
+            .map(|(share, &is_marked)| share * f64::from(is_marked))
+            .sum::<f64>()
+            .min(1.0);
+        [time * index as f64 / CURVE_PARTS as f64, marked, marked, marked]
+    };
+    let curve: Vec<_> = distributions.take(CURVE_PARTS + 1).enumerate().map(point).collect();
+    let value = curve[CURVE_PARTS][1];
+    let rounding = f64::EPSILON * jumps.len() as f64 * (f64::from(squarings) + (TERMS + CURVE_PARTS) as f64) * value;
+    Ok(Solution { minimum: value, maximum: value, error: rounding + rate * time * 1e-50, curve })
+}

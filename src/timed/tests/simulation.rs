@@ -1,0 +1,152 @@
+use itertools::Itertools;
+
+use super::*;
+use crate::{Limits, Outcome, Precision};
+
+#[test]
+fn each_distribution_has_its_closed_form() {
+    let cases = [
+        ("EXP[2 s]", 1.0 - (-1.5_f64).exp()),
+        ("UNIF[1, 6]", 0.4),
+        ("ERLANG[2, 4]", 1.0 - 2.5 * (-1.5_f64).exp()),
+        ("WEIBULL[2, 4 s]", 1.0 - (-0.5625_f64).exp()),
+        ("DET[3000 ms]", 1.0),
+        ("1/20 min + 1 ms", 0.0),
+    ];
+    for (delay, truth) in cases {
+        assert!(
+            covers(figures(&testing::json(one_delay(delay, "3 s").simulate(&runs(20_000))), "m"), truth),
+            "{delay}"
+        );
+    }
+}
+
+#[test]
+fn sums_of_fixed_delays_are_exact() {
+    let sketch = "class C\n  attribute n: Integer\n  machine\n    initial -> a\n    state a\n    a -> a : after(DELAY) / n := n + 1";
+    for (delay, count) in [("0.1 s", 30), ("1/7 s", 21)] {
+        let model = testing::model(
+            &sketch.replace("DELAY", delay),
+            &format!("[[measure]]\nname = 'm'\nreach = 'n = {count}'\nwithin = 3"),
+        );
+        assert_eq!(figures(&testing::json(model.simulate(&runs(3))), "m")[0], 1.0);
+    }
+}
+
+#[test]
+fn the_longest_gap_of_a_lossy_beacon_has_its_closed_form() {
+    let sketch = "machine M\n  initial -> a\n  state a\n  junction j\n  a -> j : after(1 s)\n  j -> a [prob(0.5)] / send ping to environment\n  j -> a [else]";
+    let model = testing::model(sketch, "[[measure]]\nname = 'm'\ngaps = 'M sends ping'\nlimit = 2\nwithin = 5");
+    // Of the 16 ways that the first four pings can go, 8 lose no two in a row.
+    assert!(covers(figures(&testing::json(model.simulate(&runs(20_000))), "m"), 0.5));
+}
+
+#[test]
+fn a_timer_that_expires_under_a_false_guard_is_spent() {
+    let sketch = "
+class C
+  attribute open: Boolean = false
+  machine
+    initial -> a
+    state a
+    state b
+    a -> b : after(EXP[1]) [open]
+    a -internal-> a : after(EXP[1]) / open := true";
+    let model = testing::model(sketch, "[[measure]]\nname = 'm'\nreach = 'in_state(b)'\nwithin = 100");
+    assert!(covers(figures(&testing::json(model.simulate(&runs(10_000))), "m"), 0.5));
+    assert!((figures(&testing::json(model.solve(&Options::default())), "m")[0] - 0.5).abs() < 1e-9);
+}
+
+#[test]
+fn intervals_of_95_percent_cover_the_truth_about_that_often() {
+    let (brief, lasting) = (one_delay("EXP[1]", "1"), repairable("WEIBULL[1, 9]", "UNIF[0, 2]", ""));
+    let reports = |model: &Model, runs| {
+        let options = |seed| Options {
+            runs: Some(runs),
+            seed,
+            limits: Limits { threads: Some(1), ..Limits::default() },
+            ..Options::default()
+        };
+        (0..300).map(|seed| testing::json(model.simulate(&options(seed)))).collect_vec()
+    };
+    let (brief, lasting) = (reports(&brief, 1000), reports(&lasting, 60));
+    let lasting = [("l", 0.1), ("d.mut", 9.0), ("d.mdt", 1.0), ("d.mtbf", 10.0), ("d.mttf", 9.0)]
+        .map(|(name, truth)| (&lasting, name, truth));
+    for (reports, name, truth) in lasting.into_iter().chain([(&brief, "m", 1.0 - (-1.0_f64).exp())]) {
+        let covering = reports.iter().filter(|report| covers(figures(report, name), truth)).count();
+        assert!((270..=296).contains(&covering), "{name}: {covering} of 300");
+    }
+}
+
+#[test]
+fn time_in_states_and_unavailability_over_time_have_their_closed_forms() {
+    let report = testing::json(
+        repairable("EXP[3]", "EXP[1]", "[[measure]]\nname = 'early'\ndown = 'in_state(down)'\nwithin = 2")
+            .simulate(&Options { only: vec!["early".into()], ..runs(10_000) }),
+    );
+    let (measure, decay) = (&report["results"][0]["measures"][0], 4.0 / 3.0);
+    let point: [f64; 4] = serde_json::from_value(measure["curve"]["points"][50].clone()).unwrap();
+    assert!(covers([point[1], point[2], point[3]], 0.25 * (1.0 - (-decay * point[0]).exp())));
+    let down = ["value", "low", "high"].map(|key| measure["time_in_states"][1][key].as_f64().unwrap());
+    assert!(covers(down, 0.25 * (1.0 - (1.0 - (-2.0 * decay).exp()) / (2.0 * decay))));
+}
+
+#[test]
+fn a_seed_gives_one_result_on_any_number_of_threads() {
+    let model = Model::load("xmi-samples/etcs-trip.toml").unwrap();
+    let report = |(threads, seed)| {
+        model
+            .simulate(&Options { seed, limits: Limits { threads: Some(threads), ..Limits::default() }, ..runs(300) })
+            .unwrap()
+            .json()
+    };
+    let [one, three, other] = [(1, 7), (3, 7), (1, 8)].map(report);
+    assert!(one == three && one != other);
+}
+
+#[test]
+fn runs_go_on_until_the_precision_or_the_requirement_is_settled() {
+    let model = one_delay("EXP[1]", "1");
+    let [_, low, high] = figures(
+        &testing::json(model.simulate(&Options { precision: Some(Precision::Absolute(0.003)), ..Options::default() })),
+        "m",
+    );
+    assert!(high - low <= 0.006);
+    let outcome = |at_least, runs| {
+        model.simulate(&Options { at_least: Some(at_least), runs, ..Options::default() }).unwrap().outcome()
+    };
+    assert_eq!(
+        [outcome(0.627, None), outcome(0.637, None), outcome(0.627, Some(30))],
+        [Outcome::Holds, Outcome::Violated, Outcome::Inconclusive]
+    );
+}
+
+#[test]
+fn bad_delays_and_loops_without_time_name_their_element() {
+    let error = |model: Model| model.simulate(&runs(1)).err().unwrap().to_string();
+    for (delay, complaint) in
+        [("2 - 3", "negative"), ("EXP[", "expected"), ("UNIF[2, 1]", "low end"), ("soon", "unknown constant")]
+    {
+        let message = error(one_delay(delay, "1"));
+        assert!(message.contains(complaint) && message.contains("transition `a -> b"), "{message}");
+    }
+    let looping = |trigger| {
+        testing::model(
+            &format!("machine M\n  initial -> a\n  state a\n  a -> a{trigger}"),
+            "[[measure]]\nname = 'm'\nreach = 'false'\nwithin = 1",
+        )
+    };
+    let unreduced = Options { without_reductions: true, ..Options::default() };
+    for message in
+        [error(looping("")), error(looping(" : after(0 s)")), looping("").solve(&unreduced).err().unwrap().to_string()]
+    {
+        assert!(message.contains("without time passing") && message.contains("transition `a -> a"), "{message}");
+    }
+}
+
+#[test]
+fn the_project_file_attaches_a_delay_to_a_transition() {
+    let project = "[delays]\n'a -> b' = 'EXP[1]'\n[[measure]]\nname = 'm'\nreach = 'in_state(b)'\nwithin = 1";
+    let model = testing::model("machine M\n  initial -> a\n  state a\n  state b\n  a -> b : fail", project);
+    assert!(covers(figures(&testing::json(model.simulate(&runs(5000))), "m"), 1.0 - (-1.0_f64).exp()));
+}

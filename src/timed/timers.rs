@@ -1,0 +1,56 @@
+//! All the timers of a system in one list, with their delays.
+
+use index_vec::{IndexVec, index_vec};
+
+use crate::source::Diagnostic;
+use crate::system::{Distribution, Guard, ObjectId, System, TimerId, VertexId};
+use crate::uml::TransitionKind;
+
+/// One timer of one object.
+pub(crate) struct Clock {
+    pub object: ObjectId,
+    pub timer: TimerId,
+    /// It runs from each entry into this state.
+    pub source: VertexId,
+    pub delay: Distribution,
+    pub is_absolute: bool,
+    /// Whether its state can stay active after it has expired.
+    pub can_be_spent: bool,
+}
+
+pub(crate) struct Timers {
+    pub clocks: Vec<Clock>,
+    /// For each state of each object, the places of its clocks.
+    pub of_state: IndexVec<ObjectId, IndexVec<VertexId, Vec<usize>>>,
+}
+
+impl Timers {
+    pub fn new(system: &System) -> Result<Self, Diagnostic> {
+        let mut clocks = Vec::new();
+        let mut of_state: IndexVec<ObjectId, _> =
+            system.objects.iter().map(|object| index_vec![Vec::new(); object.chart.vertices.len()]).collect();
+        for (id, object) in system.objects.iter_enumerated() {
+            let chart = &object.chart;
+            for (timer, declared) in chart.timers.iter_enumerated() {
+                let transition = &chart.transitions[declared.transition];
+                let delay = system
+                    .constants
+                    .delay(&declared.delay)
+                    .map_err(|error| error.in_element(chart.describe_transition(declared.transition)))?;
+                let always_fires = matches!(&object.guards[declared.transition], Guard::Holds(guard) if guard.as_constant() == Some(1))
+                    && !chart.vertices[transition.target].kind.is_passage();
+                let can_be_spent = !always_fires || transition.kind != TransitionKind::External;
+                of_state[id][transition.source].push(clocks.len());
+                clocks.push(Clock {
+                    object: id,
+                    timer,
+                    source: transition.source,
+                    delay,
+                    is_absolute: declared.is_absolute,
+                    can_be_spent,
+                });
+            }
+        }
+        Ok(Self { clocks, of_state })
+    }
+}
