@@ -30,6 +30,8 @@ mod report;
 mod search;
 mod semantics;
 mod source;
+mod strategy;
+mod symbolic;
 mod system;
 #[cfg(test)]
 mod testing;

@@ -3,10 +3,14 @@
 use std::sync::Arc;
 
 use super::{Model, Options};
-use crate::explicit;
 use crate::report::{CheckReport, CheckRun, ExploreReport, ExploreRun, InspectReport, Report, starter_project};
 use crate::source::{Diagnostic, Problem};
-use crate::system::{IllFormed, LayoutError, order_dependencies};
+use crate::strategy::Strategy;
+use crate::system::{IllFormed, LayoutError, System, order_dependencies};
+
+fn strategy<'a>(system: &'a System, options: &'a Options) -> Strategy<'a> {
+    Strategy { system, engine: options.engine, reduces: !options.without_reductions, limits: &options.limits }
+}
 
 impl Model {
     /// A verdict for each property under each assumption, with counterexamples, and the built-in findings.
@@ -15,8 +19,7 @@ impl Model {
         let properties = options.select("property", &system.properties, |property| &property.name)?;
         let mut runs = Vec::new();
         for assumption in self.assumptions(options)? {
-            let survey =
-                options.limits.watch("states", |watch| explicit::check(&system, assumption, &properties, watch));
+            let survey = strategy(&system, options).check(assumption, &properties);
             let accepts_opaque = self.accepts_opaque(options);
             runs.push(CheckRun::new(
                 &system,
@@ -33,8 +36,7 @@ impl Model {
     pub fn explore(&self, options: &Options) -> Result<Report, Diagnostic> {
         let system = self.system(options)?;
         let run = |assumption| {
-            let (extent, incidents) =
-                options.limits.watch("states", |watch| explicit::explore(&system, assumption, watch));
+            let (extent, incidents) = strategy(&system, options).explore(assumption);
             ExploreRun::new(&system, assumption, &extent, &incidents)
         };
         Ok(Report::new(ExploreReport(self.assumptions(options)?.into_iter().map(run).collect()), &system.notes))

@@ -9,7 +9,8 @@ mod session;
 
 pub use export::{Export, Format};
 pub use model::Model;
-pub use options::{Engine, Options};
+pub use options::Options;
 pub use session::Session;
 
+pub use crate::strategy::Engine;
 pub use crate::timed::Precision;

@@ -4,17 +4,7 @@ use crate::project::{Placed, Table, Value};
 use crate::search::Limits;
 use crate::semantics::Rtc;
 use crate::source::{Problem, Span};
-
-/// How a state space is searched.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Engine {
-    /// Whatever suits the model.
-    #[default]
-    Auto,
-    /// A plain breadth-first search, which gives shortest counterexamples.
-    Explicit,
-}
+use crate::strategy::Engine;
 
 /// Options for all analyses; each reads those that concern it. Start from the default and set fields.
 #[derive(Clone, Default)]

@@ -60,10 +60,12 @@ impl Assumptions {
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum EngineName {
-    /// Whatever suits the model
+    /// Explicit for a small state space, and symbolic for the rest
     Auto,
     /// Plain breadth-first search, with shortest counterexamples
     Explicit,
+    /// Decision diagrams, for whole stations
+    Symbolic,
 }
 
 impl From<EngineName> for Engine {
@@ -71,6 +73,7 @@ impl From<EngineName> for Engine {
         match name {
             EngineName::Auto => Self::Auto,
             EngineName::Explicit => Self::Explicit,
+            EngineName::Symbolic => Self::Symbolic,
         }
     }
 }

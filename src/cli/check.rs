@@ -18,6 +18,9 @@ pub struct Check {
     /// How to search
     #[arg(long, value_enum, default_value = "auto")]
     engine: EngineName,
+    /// Do not try to settle properties on a few objects first
+    #[arg(long)]
+    no_reductions: bool,
     /// What skipped actions mean for a verdict [default: the project's, else strict]
     #[arg(long, value_enum)]
     opaque: Option<Opaque>,
@@ -33,6 +36,7 @@ impl Check {
         self.assumptions.apply(&mut options);
         options.only = self.property;
         options.engine = self.engine.into();
+        options.without_reductions = self.no_reductions;
         options.accept_opaque = self.opaque.map(|opaque| opaque == Opaque::Abstract);
         options.limits = self.budget.limits();
         let report = model.check(&{ options })?;

@@ -78,7 +78,7 @@ pub(crate) fn check(
     let mut search = Search::start(&catalog, &targets, true, watch);
     let settled = run(&mut search, &questions);
 
-    let mut extent = search.extent();
+    let (extent, mut lacks_warnings) = (search.extent(), false);
     let is_complete = extent.is_complete();
     let Search { space, visited, mut workers, layers, mut seen, .. } = search;
     let mut usage = Usage::new(system);
@@ -86,7 +86,7 @@ pub(crate) fn check(
     if extent.stop.is_none() {
         match unsettled_state(&space, &visited.freeze(), &mut workers, &layers, watch) {
             Ok(place) => seen.extend(place.map(|place| (Sighting::Incident(Incident::NeverSettles), Some(place)))),
-            Err(stop) => extent.stop = Some(stop),
+            Err(_) => lacks_warnings = true,
         }
     }
 
@@ -123,7 +123,13 @@ pub(crate) fn check(
     let incidents = traces.into_iter().filter_map(|(sighting, trace)| {
         if let Sighting::Incident(incident) = sighting { Some((incident, trace)) } else { None }
     });
-    Ok(Survey { extent, resolutions, incidents: incidents.collect(), usage: is_complete.then_some(usage) })
+    Ok(Survey {
+        resolutions,
+        incidents: incidents.collect(),
+        usage: is_complete.then_some(usage),
+        lacks_warnings,
+        ..Survey::open(extent, 0)
+    })
 }
 
 /// Returns the sighting that settled each question.

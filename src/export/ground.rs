@@ -7,9 +7,9 @@ use serde::Serialize;
 use super::error::ExportError;
 use super::names::{Names, comment};
 use crate::execution::describe_failure;
-use crate::semantics::{Assumption, Cause, Rule, Start, State, rules, starts};
+use crate::semantics::{Assumption, Cause, Rule, Start, State, causes, rules, starts};
 use crate::source::{Diagnostic, Problem};
-use crate::system::{Event, Expr, Message, MonitorId, ObjectId, Property, System, TraceMonitor};
+use crate::system::{Expr, Message, MonitorId, ObjectId, Property, System, TraceMonitor};
 use crate::uml::Impact;
 
 pub(crate) struct Ground<'a> {
@@ -42,18 +42,7 @@ impl<'a> Ground<'a> {
     pub fn new(system: &'a System, assumption: Assumption, properties: Vec<&'a Property>) -> Result<Self, Diagnostic> {
         let alphabets = system.alphabets();
         let of_object = |id: ObjectId| {
-            let chart = system.chart(id);
-            let signals = alphabets[id]
-                .iter()
-                .filter_map(|event| if let Event::Signal(signal) = event { Some(*signal) } else { None });
-            let is_deferred = |&signal: &_| {
-                chart.vertices.iter().flat_map(|state| &state.deferred).any(|&kind| system.signals.is_a(signal, kind))
-            };
-            let causes = (chart.completing.iter().copied().map(Cause::Completion))
-                .chain(signals.filter(is_deferred).map(Cause::Recalled))
-                .chain(alphabets[id].iter().copied().map(Cause::Event))
-                .chain(chart.timers.indices().map(Cause::Timeout));
-            causes.map(|cause| Reactions::new(system, id, cause)).try_collect()
+            causes(system, id, &alphabets[id]).map(|cause| Reactions::new(system, id, cause)).try_collect()
         };
         let reactions = system.objects.indices().map(of_object).collect::<Result<_, Diagnostic>>()?;
         let (starts, failures): (Vec<_>, Vec<_>) =

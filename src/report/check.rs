@@ -43,6 +43,8 @@ pub(crate) struct CheckRun {
     pub(super) warnings: Vec<Remark>,
     /// Why there may be findings beyond those listed.
     pub(super) findings_open: Option<String>,
+    /// Whether every kind of warning was sought in every state.
+    pub(super) warnings_complete: bool,
 }
 
 struct Judge<'a> {
@@ -50,6 +52,8 @@ struct Judge<'a> {
     extent: &'a ExtentView,
     incidents: Vec<Incident>,
     accepts_opaque: bool,
+    /// Whether starvation, and runs that never settle, would have been seen.
+    has_all_warnings: bool,
 }
 
 impl CheckRun {
@@ -66,18 +70,23 @@ impl CheckRun {
             extent: &extent,
             incidents: survey.incidents.iter().map(|&(incident, _)| incident).collect(),
             accepts_opaque,
+            has_all_warnings: survey.extent.stop.is_none() && !survey.lacks_warnings,
         };
         let properties = properties
             .iter()
             .zip(survey.resolutions)
             .map(|(property, resolution)| judge.verdict(property, resolution))
             .collect();
-        let findings_open =
-            if extent.complete { judge.lacks_consent().then(|| SKIPPED.into()) } else { Some(extent.reach()) };
+        let findings_open = if extent.complete || survey.has_no_findings {
+            judge.lacks_consent().then(|| SKIPPED.into())
+        } else {
+            Some(extent.reach())
+        };
+        let warnings_complete = judge.has_all_warnings;
         let (findings, warnings) = survey.incidents.into_iter().partition(|(incident, _)| incident.is_finding());
         let unused = survey.usage.iter().flat_map(|usage| unused(system, usage));
         let warnings = remarks(system, warnings).into_iter().chain(unused).collect();
-        Self { extent, properties, findings: remarks(system, findings), warnings, findings_open }
+        Self { extent, properties, findings: remarks(system, findings), warnings, findings_open, warnings_complete }
     }
 
     pub(super) fn findings_outcome(&self) -> Outcome {
@@ -152,7 +161,26 @@ impl Judge<'_> {
         };
         let skipped =
             self.system.skips_behaviour().then_some("behaviour of the model was skipped, and that was accepted");
-        self.incidents.iter().filter_map(of_incident).chain(skipped).unique().map(String::from).collect()
+        let unsought = [
+            (
+                property.is_stable_only(),
+                "runs that never settle were not sought, and `stable_only` says nothing about those",
+            ),
+            (
+                self.extent.stopped.is_some() && self.extent.assumption.pool_bound.is_some(),
+                "runs starved by the pool bound were not sought",
+            ),
+        ];
+        let unsought =
+            unsought.into_iter().filter_map(|(applies, caveat)| (applies && !self.has_all_warnings).then_some(caveat));
+        self.incidents
+            .iter()
+            .filter_map(of_incident)
+            .chain(unsought)
+            .chain(skipped)
+            .unique()
+            .map(String::from)
+            .collect()
     }
 }
 

@@ -7,6 +7,7 @@ use super::Outcome;
 use super::check::{CheckReport, CheckRun, Verdict};
 use super::incidents::Remark;
 use super::page::{BOLD, Cell, Page, counted, style_of};
+use crate::search::Method;
 
 pub(super) fn write(report: &CheckReport, page: &mut Page) {
     let runs = &report.runs;
@@ -27,6 +28,18 @@ pub(super) fn write(report: &CheckReport, page: &mut Page) {
     for run in runs {
         let assumption = run.extent.assumption;
         page.line(format!("Under {assumption}, {}.", run.extent.reach()));
+        let abstracted = run
+            .properties
+            .iter()
+            .filter(|property| property.method == Method::Abstraction)
+            .map(|property| &property.name)
+            .join(", ");
+        if !abstracted.is_empty() {
+            page.line(format!("  Settled by abstraction, on a few objects at a time: {abstracted}."));
+        }
+        if !run.warnings_complete && run.findings_open.is_none() {
+            page.line("  Not every kind of warning was sought.");
+        }
         for caveat in run.properties.iter().flat_map(|property| &property.caveats).unique() {
             page.line(format!("  * {caveat}."));
         }

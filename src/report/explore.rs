@@ -55,7 +55,10 @@ impl ExtentView {
     /// How far the search got, and why no further.
     pub fn reach(&self) -> String {
         let states = counted(&self.states, "state");
-        let depth = self.depth.map(|depth| format!(", to depth {}", grouped(depth))).unwrap_or_default();
+        let depth = self
+            .depth
+            .map(|depth| format!(", to depth {}", grouped(depth)))
+            .unwrap_or_else(|| " (symbolically)".into());
         match self.stopped {
             Some(stop) => format!("the search stopped after {states}{depth}, because {stop}"),
             None if self.complete => format!("all {states} were searched{depth}"),

@@ -46,10 +46,14 @@ pub(crate) enum Stop {
     Memory,
     Timeout,
     Interrupted,
-    /// A violation is certain, and nothing that was asked is still open.
+    /// Nothing that was asked is still open.
     Decided,
     /// Uniformisation would need too many jumps.
     TooStiff,
+    /// The symbolic engine has used the work that it was allowed.
+    Effort,
+    /// The model is beyond what the symbolic engine can encode.
+    Unsuited,
 }
 
 impl fmt::Display for Stop {
@@ -60,6 +64,8 @@ impl fmt::Display for Stop {
             Self::Timeout => "it reached --timeout",
             Self::Interrupted => "it was interrupted",
             Self::TooStiff => "its fastest rate is too high for so long a time",
+            Self::Effort => "it had used the work allowed for it",
+            Self::Unsuited => "its reactions have too many cases for the symbolic engine (try --engine explicit)",
             Self::Decided => "every verdict was settled",
         })
     }

@@ -11,11 +11,14 @@ use crate::system::ObjectId;
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Method {
     Explicit,
+    Symbolic,
+    /// On a few objects, with the rest behaving freely.
+    Abstraction,
 }
 
 impl Method {
     pub fn gives_shortest_traces(self) -> bool {
-        self == Self::Explicit
+        self != Self::Abstraction
     }
 }
 
@@ -39,6 +42,16 @@ pub(crate) struct Extent {
 }
 
 impl Extent {
+    /// Before any state is seen.
+    pub fn none(method: Method, stop: Option<Stop>) -> Self {
+        Self { method, states: BigUint::ZERO, stable_states: BigUint::ZERO, depth: None, stop, is_cut: false }
+    }
+
+    /// If this search was stopped, an earlier one may have got further.
+    pub fn or_further(self, earlier: Self) -> Self {
+        if self.stop.is_some() && earlier.states > self.states { Self { stop: self.stop, ..earlier } } else { self }
+    }
+
     pub fn is_complete(&self) -> bool {
         self.stop.is_none() && !self.is_cut
     }
@@ -71,4 +84,28 @@ pub(crate) struct Survey {
     pub incidents: Vec<(Incident, Trace)>,
     /// Known only after a complete search.
     pub usage: Option<Usage>,
+    /// Whether the analyses that only warn were given up, although the search was complete.
+    pub lacks_warnings: bool,
+    /// Whether findings are ruled out without a complete search.
+    pub has_no_findings: bool,
+}
+
+impl Survey {
+    pub fn open(extent: Extent, properties: usize) -> Self {
+        let resolutions = vec![Resolution { answer: Answer::Open, context: None, method: extent.method }; properties];
+        Self { extent, resolutions, incidents: Vec::new(), usage: None, lacks_warnings: false, has_no_findings: false }
+    }
+
+    /// Adds what an earlier search for the same properties found and this one did not.
+    pub fn completed_by(mut self, earlier: Self) -> Self {
+        let resolutions = self.resolutions.iter_mut().zip(earlier.resolutions);
+        resolutions.filter(|(own, _)| matches!(own.answer, Answer::Open)).for_each(|(own, earlier)| *own = earlier);
+        let missing: Vec<_> = earlier
+            .incidents
+            .into_iter()
+            .filter(|(incident, _)| self.incidents.iter().all(|(own, _)| own != incident))
+            .collect();
+        self.incidents.extend(missing);
+        Self { extent: self.extent.or_further(earlier.extent), ..self }
+    }
 }

@@ -27,7 +27,7 @@ pub(crate) use chance::{Alternative, alternatives};
 pub(crate) use evaluate::{Committed, holds};
 pub(crate) use fault::{Failure, Fault, FaultKind, FaultSite};
 pub(crate) use reaction::{Cause, Decision, Happening, Reaction, Record, Send, reactions};
-pub(crate) use rules::{Rule, Update, rules};
+pub(crate) use rules::{Rule, Update, causes, rules};
 pub(crate) use start::{Start, start_reactions, start_weights, starts};
 pub(crate) use state::{Local, ObjectState, State, Work};
 pub(crate) use step::{Act, Step, Successors, successors};

@@ -2,11 +2,14 @@
 //!
 //! They come from running the reaction code itself on a state that it does not know, so they cannot drift from it.
 
+use std::collections::BTreeSet;
+
+use super::evaluate::{committed_value, evaluate};
 use super::reaction::{Halt, MAX_ALTERNATIVES, Reactor};
 use super::store::Trail;
 use super::unknown::Unknown;
-use super::{Cause, Fault, FaultKind, Happening, Record};
-use crate::system::{Expr, ObjectId, Slot, System};
+use super::{Cause, Fault, FaultKind, Happening, Local, Record};
+use crate::system::{Event, Expr, ObjectId, Slot, System};
 
 /// The new value of a slot. Slots and expressions in it refer to the state before the reaction.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -34,6 +37,30 @@ impl Rule {
         self.record.happenings.contains(&Happening::Deferred)
     }
 
+    /// The next local state, if the assignments read no other object. `None` if one fails, which the condition rules out.
+    pub fn apply(&self, local: &Local, cause: Cause) -> Option<Local> {
+        let mut next = local.clone();
+        for (slot, update) in &self.updates {
+            next.slots[*slot] = match update {
+                Update::Code(code) => *code,
+                Update::Copy(from) => local.slots[*from],
+                Update::Value(value) => {
+                    let value =
+                        evaluate(value, &|variable| committed_value(variable, &|_, slot: Slot| local.slots[slot]));
+                    value.ok()?.try_into().ok()?
+                }
+            };
+        }
+        if let Cause::Recalled(_) = cause {
+            next.recalled.remove(0);
+        }
+        next.deferred.extend(cause.signal().filter(|_| self.defers()));
+        if self.recalls {
+            next.recall();
+        }
+        Some(next)
+    }
+
     /// `expr` after the rule of `object`, in terms of the state before it.
     pub fn after(&self, object: ObjectId, expr: &Expr) -> Expr {
         let update = |owner: &ObjectId, slot: &Slot| {
@@ -52,6 +79,20 @@ impl Rule {
             _ => None,
         })
     }
+}
+
+/// All that an object with this alphabet can ever react to.
+pub(crate) fn causes(system: &System, object: ObjectId, alphabet: &BTreeSet<Event>) -> impl Iterator<Item = Cause> {
+    let chart = system.chart(object);
+    let signals =
+        alphabet.iter().filter_map(|event| if let Event::Signal(signal) = event { Some(*signal) } else { None });
+    let is_deferred = |&signal: &_| {
+        chart.vertices.iter().flat_map(|state| &state.deferred).any(|&kind| system.signals.is_a(signal, kind))
+    };
+    (chart.completing.iter().copied().map(Cause::Completion))
+        .chain(signals.filter(is_deferred).map(Cause::Recalled))
+        .chain(alphabet.iter().copied().map(Cause::Event))
+        .chain(chart.timers.indices().map(Cause::Timeout))
 }
 
 /// `None` if the rules are too many, or a loop through choices has no bound that is plain from its text.

@@ -41,6 +41,11 @@ impl Local {
         Self { slots: system.objects[object].initial_slots.clone(), deferred: Vec::new(), recalled: Vec::new() }
     }
 
+    /// Offers the deferred signals again, oldest first.
+    pub fn recall(&mut self) {
+        self.recalled.splice(0..0, self.deferred.drain(..));
+    }
+
     pub fn is_active(&self, chart: &Chart, state: VertexId) -> bool {
         self.slots[chart.slot_of(state)] == chart.vertices[state].code
     }

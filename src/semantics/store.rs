@@ -126,6 +126,6 @@ impl Store for Concrete<'_> {
     }
 
     fn recall(&mut self) {
-        self.next.recalled.splice(0..0, self.next.deferred.drain(..));
+        self.next.recall();
     }
 }

@@ -28,7 +28,7 @@ pub(crate) use code::*;
 pub(crate) use constants::{Constants, Distribution};
 pub(crate) use error::{IllFormed, LayoutError};
 pub(crate) use interference::order_dependencies;
-pub(crate) use order::interaction_order;
+pub(crate) use order::{interaction_order, level_order};
 pub(crate) use queries::*;
 pub(crate) use signals::{Parameter, SignalId, SignalKindId, Signals};
 

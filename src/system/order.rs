@@ -103,3 +103,16 @@ pub(crate) fn interaction_order(system: &System) -> Vec<ObjectId> {
     }
     system.objects.indices().sorted_by(|a, b| places[a.index()].total_cmp(&places[b.index()])).collect()
 }
+
+/// From the top of a decision diagram down.
+pub(crate) fn level_order(system: &System) -> Vec<ObjectId> {
+    if let Ok(names) = std::env::var("ORDER") {
+        return match names.as_str() {
+            "rev" => interaction_order(system).into_iter().rev().collect(),
+            "decl" => system.objects.indices().collect(),
+            "rdecl" => system.objects.indices().rev().collect(),
+            _ => names.split(',').map(|name| system.objects.position(|object| object.name == name).unwrap()).collect(),
+        };
+    }
+    interaction_order(system)
+}

@@ -7,7 +7,7 @@ use num_rational::BigRational;
 use super::compile::Compiler;
 use super::error::LayoutError;
 use super::hierarchy::class_named;
-use super::{Event, Expr, Object, ObjectId, Party, SignalId, Statement};
+use super::{Event, Expr, Object, ObjectId, Party, SignalId, Statement, System};
 use crate::project;
 pub(crate) use crate::project::Modality;
 use crate::source::{Diagnostic, Problem};
@@ -83,7 +83,33 @@ impl SendPattern {
     }
 }
 
+impl Target {
+    pub fn monitor(&self) -> Option<&TraceMonitor> {
+        if let Self::Forbidden(monitor) = self { Some(monitor) } else { None }
+    }
+}
+
 impl TraceMonitor {
+    pub fn notices(&self, message: Message) -> bool {
+        [&self.after, &self.forbid, &self.until].into_iter().any(|patterns| SendPattern::any_matches(patterns, message))
+    }
+
+    /// The objects whose sends, or whose inputs, it may notice.
+    pub fn actors(&self, system: &System) -> impl Iterator<Item = ObjectId> {
+        let is_actor = |&id: &ObjectId| {
+            [&self.after, &self.forbid, &self.until]
+                .into_iter()
+                .flatten()
+                .any(|pattern| pattern.senders.contains(&Party::Object(id)))
+                || system.objects[id]
+                    .inputs
+                    .iter()
+                    .filter_map(|event| event.as_input(id))
+                    .any(|input| self.notices(input))
+        };
+        system.objects.indices().filter(is_actor)
+    }
+
     /// Updates `armed`, and says whether the message violates the property.
     pub fn observe(&self, armed: &mut bool, message: Message) -> bool {
         let matches = |patterns| SendPattern::any_matches(patterns, message);

@@ -90,11 +90,8 @@ struct Builder<'a> {
 impl Program {
     pub fn new(ground: &Ground, pool_sizes: &[usize], has_inputs: bool, space: &mut Namespace, hook: Hook) -> Self {
         let (system, names) = (ground.system, &ground.names);
-        let monitors = ground
-            .properties
-            .iter()
-            .flat_map(|property| &property.goals)
-            .filter_map(|goal| if let Target::Forbidden(monitor) = &goal.target { Some(monitor) } else { None });
+        let monitors =
+            ground.properties.iter().flat_map(|property| &property.goals).filter_map(|goal| goal.target.monitor());
         let mut builder = Builder {
             ground,
             hook,

@@ -66,7 +66,7 @@ machine M
   pause -> h : after(0.5 s)
   a2 -> goal : after(0.4 s) [in_state(c)]";
     assert!(agrees_with_simulate(
-        &testing::model(sketch, "[[measure]]\nname = 'm'\nreach = 'in_state(goal)'\nwithin = 4"),
+        &testing::model(sketch, "[[measure]]\nname = 'done'\nreach = 'in_state(goal)'\nwithin = 4"),
         &[],
         4000
     ));

@@ -1,0 +1,140 @@
+//! Settles a property on a few objects, bringing more in whenever the abstract trace is not a real one.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use crate::explicit;
+use crate::search::{Answer, Limits, Method, Resolution, Watch};
+use crate::semantics::{Assumption, Mismatch, Trace};
+use crate::symbolic::{self, Attempt, Budget, Rulebook};
+use crate::system::{Connective, Expr, Goal, ObjectId, Property, Target};
+
+/// Beyond these, the whole system is no harder than its parts one by one.
+const MAX_KEPT: usize = 8;
+const BUDGET: Budget = Budget { effort: 3_000_000, local_states: 5000 };
+const MAX_CASES: usize = 256;
+/// For the search that tries to make an abstract trace real.
+const REPLAY_STATES: u64 = 20_000;
+
+enum Finding {
+    Proved,
+    Violated(Trace),
+    Undecided,
+}
+
+/// `None` if no small abstraction settles it.
+pub(super) fn resolve(
+    book: &Rulebook,
+    assumption: Assumption,
+    property: &Property,
+    limits: &Limits,
+) -> Result<Option<Resolution>, Mismatch> {
+    if property.wants_witness || property.conditions().any(Expr::can_fail) {
+        return Ok(None);
+    }
+    limits.watch("nodes", |watch| {
+        let refiner = Refiner { book, assumption, property, limits, watch };
+        let resolution = |answer, context| Ok(Some(Resolution { answer, context, method: Method::Abstraction }));
+        for goal in &property.goals {
+            for case in cases(&goal.target) {
+                match refiner.settle(goal, &case)? {
+                    Finding::Proved => {}
+                    Finding::Violated(trace) => return resolution(Answer::Reached(trace), goal.context),
+                    Finding::Undecided => return Ok(None),
+                }
+            }
+        }
+        resolution(Answer::Unreachable, None)
+    })
+}
+
+/// Targets that together are this one, each about fewer objects.
+fn cases(target: &Target) -> Vec<Target> {
+    let Target::State { condition, stable_only } = target else { return vec![target.clone()] };
+    disjuncts(condition).into_iter().map(|condition| Target::State { condition, stable_only: *stable_only }).collect()
+}
+
+fn disjuncts(condition: &Expr) -> Vec<Expr> {
+    match condition {
+        _ if condition.objects_read().len() < 2 => vec![condition.clone()],
+        Expr::Connected(Connective::Or, operands) => operands.iter().flat_map(disjuncts).collect(),
+        Expr::Connected(Connective::And, operands) => {
+            let each = operands.iter().map(disjuncts).collect_vec();
+            let is_few = each.iter().map(Vec::len).fold(1, usize::saturating_mul) <= MAX_CASES;
+            if is_few {
+                each.into_iter().multi_cartesian_product().map(Expr::all).collect()
+            } else {
+                vec![condition.clone()]
+            }
+        }
+        Expr::Not(operand) => match &**operand {
+            Expr::Connected(Connective::And, operands) => {
+                disjuncts(&Expr::any(operands.iter().cloned().map(Expr::negated)))
+            }
+            Expr::Connected(Connective::Or, operands) => {
+                disjuncts(&Expr::all(operands.iter().cloned().map(Expr::negated)))
+            }
+            _ => vec![condition.clone()],
+        },
+        _ => vec![condition.clone()],
+    }
+}
+
+struct Refiner<'a> {
+    book: &'a Rulebook<'a>,
+    assumption: Assumption,
+    property: &'a Property,
+    limits: &'a Limits,
+    watch: &'a Watch,
+}
+
+impl Refiner<'_> {
+    fn settle(&self, goal: &Goal, case: &Target) -> Result<Finding, Mismatch> {
+        let system = self.book.system;
+        let mut wanted: Vec<_> = match case {
+            Target::State { condition, .. } => condition.objects_read().into_iter().collect(),
+            Target::Forbidden(monitor) => monitor.actors(system).collect(),
+        };
+        let mut kept = BTreeSet::new();
+        while !wanted.is_empty() {
+            while let Some(object) = wanted.pop() {
+                if kept.insert(object) {
+                    wanted.extend(self.book.copied_by(object).into_iter().map(|(source, _)| source));
+                }
+            }
+            if kept.len() > MAX_KEPT.min(system.objects.len() - 1) {
+                break;
+            }
+            match symbolic::attempt(self.book, self.assumption, &kept, case, BUDGET, self.watch) {
+                Ok(Attempt::Proved) => return Ok(Finding::Proved),
+                Ok(Attempt::Reached(culprits)) => wanted.extend(culprits),
+                Err(_) => break,
+            }
+            if let Some(trace) = self.make_real(goal, &kept)? {
+                return Ok(Finding::Violated(trace));
+            }
+        }
+        Ok(Finding::Undecided)
+    }
+
+    /// Searches the whole system, with inputs for the kept objects only.
+    fn make_real(&self, goal: &Goal, kept: &BTreeSet<ObjectId>) -> Result<Option<Trace>, Mismatch> {
+        let mut system = self.book.system.clone();
+        system
+            .objects
+            .iter_mut_enumerated()
+            .filter(|(id, _)| !kept.contains(id))
+            .for_each(|(_, object)| object.inputs.clear());
+        let (property, limits) = (
+            Property { goals: vec![goal.clone()], ..self.property.clone() },
+            Limits { max_states: Some(REPLAY_STATES), ..self.limits.clone() },
+        );
+        let mut survey =
+            limits.watch("states", |watch| explicit::check(&system, self.assumption, &[&property], watch))?;
+        Ok(survey
+            .resolutions
+            .pop()
+            .and_then(|resolution| if let Answer::Reached(trace) = resolution.answer { Some(trace) } else { None }))
+    }
+}

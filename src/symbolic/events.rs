@@ -1,0 +1,390 @@
+//! The steps of a system as events: a condition on committed states, and a task for each level that a step changes.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use index_vec::IndexVec;
+use itertools::Itertools;
+
+use super::levels::{Level, Levels};
+use crate::search::Stop;
+use crate::semantics::{
+    Assumption, Cause, Failure, FaultKind, FaultSite, Rule, Send, Start, Update, causes, rules, starts,
+};
+use crate::system::{self, ConditionId, Expr, Message, MonitorId, ObjectId, Operator, Slot, System};
+
+/// The most combinations of other objects' values for which one rule is written out.
+const MAX_INSTANCES: usize = 4096;
+
+/// The rules of every object, which do not depend on the assumption or the abstraction.
+pub(crate) struct Rulebook<'a> {
+    pub system: &'a System,
+    pub(super) rules: IndexVec<ObjectId, Vec<(Cause, Rule)>>,
+    /// From the top of a diagram down.
+    pub(super) order: Vec<ObjectId>,
+    pub(super) starts: Vec<Start>,
+    /// For each object, who sends it what.
+    senders: IndexVec<ObjectId, BTreeSet<(system::Event, ObjectId)>>,
+}
+
+/// The values seen so far in the attributes that other objects copy from.
+pub(super) type Copied = BTreeMap<(ObjectId, Slot), BTreeSet<i32>>;
+
+impl<'a> Rulebook<'a> {
+    pub fn new(system: &'a System) -> Result<Self, Stop> {
+        let alphabets = system.alphabets();
+        let of_cause = |id, cause| {
+            rules(system, id, cause).map(|rules| rules.into_iter().map(move |rule| (cause, rule))).ok_or(Stop::Unsuited)
+        };
+        let of_object =
+            |id| causes(system, id, &alphabets[id]).map(|cause| of_cause(id, cause)).flatten_ok().try_collect();
+        let rules: IndexVec<ObjectId, Vec<(Cause, Rule)>> =
+            system.objects.indices().map(of_object).collect::<Result<_, Stop>>()?;
+        let mut senders = index_vec::index_vec![BTreeSet::new(); system.objects.len()];
+        for (sender, rules) in rules.iter_enumerated() {
+            for send in rules.iter().flat_map(|(_, rule)| &rule.record.sends) {
+                send.receiver
+                    .object()
+                    .into_iter()
+                    .for_each(|receiver| _ = senders[receiver].insert((system::Event::Signal(send.signal), sender)));
+            }
+        }
+        Ok(Self { system, rules, order: system::level_order(system), starts: starts(system).collect(), senders })
+    }
+
+    /// The attributes of other objects that the assignments of `id` read.
+    pub fn copied_by(&self, id: ObjectId) -> BTreeSet<(ObjectId, Slot)> {
+        self.rules[id].iter().flat_map(|(_, rule)| foreign_reads(id, rule)).collect()
+    }
+
+    /// Whether it is plain from the rules that no step fails and no state is a deadlock.
+    pub fn rules_out_findings(&self) -> bool {
+        let system = self.system;
+        self.rules.iter().flatten().all(|(_, rule)| rule.fault.is_none())
+            && system.monitors.iter().all(|monitor| !monitor.condition.can_fail())
+            && system.objects.iter().any(|object| !object.inputs.is_empty())
+            && self.starts.iter().all(|start| start.result.is_ok())
+    }
+}
+
+fn foreign_reads(id: ObjectId, rule: &Rule) -> BTreeSet<(ObjectId, Slot)> {
+    let values = rule
+        .updates
+        .iter()
+        .filter_map(|(_, update)| if let Update::Value(value) = update { Some(value) } else { None });
+    values.flat_map(Expr::slots_read).filter(|&(object, _)| object != id).collect()
+}
+
+/// What an event does to the object that acts.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(super) enum Deed {
+    /// `rule` is a place in `Events::rules`. A free event comes from a hidden object, and bypasses the pool.
+    Accept {
+        cause: Cause,
+        rule: usize,
+        is_free: bool,
+    },
+    Send(Send),
+    Commit,
+    Notify(ConditionId),
+    Input(system::Event),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(super) enum Task {
+    Do(Deed),
+    Deliver {
+        events: Vec<system::Event>,
+        needs_room: bool,
+    },
+    /// Raises the monitor, or under atomic RTC appends its event, if the condition holds.
+    Raise {
+        monitor: ConditionId,
+        condition: Expr,
+        needs_room: bool,
+    },
+    Observe {
+        messages: Vec<Message>,
+        must_violate: bool,
+    },
+}
+
+/// What is left to do of a step, from some level down.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(super) struct Remainder {
+    pub guard: Expr,
+    /// Sorted by level. Within one, the deed comes first, then the deliveries, then the monitors.
+    pub tasks: Vec<(usize, Task)>,
+    /// Whether only steps that overflow a pool count.
+    pub must_overflow: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Internal,
+    Timeout,
+    Input,
+    Failing(Failure),
+}
+
+pub(super) struct Event {
+    pub actor: ObjectId,
+    pub kind: Kind,
+    /// Whether it waits for a stable state.
+    pub is_stimulus: bool,
+    pub whole: Remainder,
+    pub rule: Option<usize>,
+    /// The hidden objects that it makes assumptions about.
+    pub guesses_about: BTreeSet<ObjectId>,
+}
+
+pub(super) struct Events {
+    pub all: Vec<Event>,
+    pub rules: Vec<Rule>,
+}
+
+/// In a commit's conditions, the stand-in for the actor after the commit.
+pub(super) fn primed(system: &System) -> ObjectId {
+    system.objects.next_idx()
+}
+
+struct Builder<'a> {
+    book: &'a Rulebook<'a>,
+    levels: &'a Levels<'a>,
+    assumption: Assumption,
+    events: Events,
+}
+
+impl Events {
+    pub fn new(book: &Rulebook, levels: &Levels, assumption: Assumption, copied: &Copied) -> Result<Self, Stop> {
+        let mut builder = Builder { book, levels, assumption, events: Self { all: Vec::new(), rules: Vec::new() } };
+        for id in levels.objects() {
+            for (cause, rule) in &book.rules[id] {
+                instances(book.system, id, rule, copied)?
+                    .into_iter()
+                    .for_each(|rule| builder.reaction(id, *cause, rule));
+            }
+            if !assumption.rtc.is_atomic() {
+                builder.work(id);
+            }
+            for &event in &book.system.objects[id].inputs {
+                let tasks = builder.observers(Vec::from_iter(event.as_input(id)));
+                builder.add(id, Kind::Input, Deed::Input(event), Expr::boolean(true), tasks, BTreeSet::new());
+            }
+        }
+        Ok(builder.events)
+    }
+}
+
+/// A level is written before those below it are read, so a rule is written out for each value that it copies.
+fn instances(system: &System, id: ObjectId, rule: &Rule, copied: &Copied) -> Result<Vec<Rule>, Stop> {
+    let reads = foreign_reads(id, rule);
+    if reads.iter().map(|read| copied[read].len()).fold(1, usize::saturating_mul) > MAX_INSTANCES {
+        return Err(Stop::Unsuited);
+    }
+    let constant = |(object, slot): (ObjectId, Slot), value: i32| {
+        Some(Expr::Constant(system.chart(object).attribute_in(slot)?.data_type, value.into()))
+    };
+    let instance = |values: Vec<i32>| {
+        let values: BTreeMap<_, _> = reads.iter().copied().zip(values).collect();
+        let mut fill = |variable: &Expr| match *variable {
+            Expr::Attribute(object, slot) => constant((object, slot), *values.get(&(object, slot))?),
+            Expr::InState(object, slot, code) => Some(Expr::boolean(*values.get(&(object, slot))? == code)),
+            _ => None,
+        };
+        let updates = rule.updates.iter().map(|(slot, update)| {
+            (
+                *slot,
+                if let Update::Value(value) = update {
+                    Update::Value(value.substitute(&mut fill))
+                } else {
+                    update.clone()
+                },
+            )
+        });
+        let fixes = values.iter().map(|(&(object, slot), &value)| match constant((object, slot), value) {
+            Some(value) => Expr::binary(Operator::Equal, Expr::Attribute(object, slot), value),
+            None => Expr::InState(object, slot, value),
+        });
+        Rule { condition: Expr::all(fixes.chain([rule.condition.clone()])), updates: updates.collect(), ..rule.clone() }
+    };
+    Ok(reads.iter().map(|read| copied[read].iter().copied()).multi_cartesian_product().map(instance).collect())
+}
+
+impl Builder<'_> {
+    fn hidden_in(&self, expr: &Expr) -> BTreeSet<ObjectId> {
+        expr.objects_read()
+            .into_iter()
+            .filter(|&object| object != primed(self.book.system) && !self.levels.is_kept(object))
+            .collect()
+    }
+
+    /// A condition on the kept objects that follows from `expr` or, if not `is_positive`, that implies it.
+    fn weakened(&self, expr: &Expr, is_positive: bool) -> Expr {
+        match expr {
+            Expr::Not(operand) => self.weakened(operand, !is_positive).negated(),
+            Expr::Connected(connective, operands) => {
+                let is_total = !expr.can_fail() || self.hidden_in(expr).is_empty();
+                let operands = operands.iter().map(|operand| {
+                    if is_total || !operand.can_fail() {
+                        self.weakened(operand, is_positive)
+                    } else {
+                        Expr::boolean(is_positive)
+                    }
+                });
+                Expr::connected(*connective, operands)
+            }
+            _ if self.hidden_in(expr).is_empty() => expr.clone(),
+            _ => Expr::boolean(is_positive),
+        }
+    }
+
+    fn add(
+        &mut self,
+        actor: ObjectId,
+        kind: Kind,
+        deed: Deed,
+        guard: Expr,
+        others: Vec<(usize, Task)>,
+        mut guesses_about: BTreeSet<ObjectId>,
+    ) {
+        guesses_about.extend(self.hidden_in(&guard));
+        let (rule, is_timeout) = if let Deed::Accept { cause, rule, .. } = deed {
+            (Some(rule), matches!(cause, Cause::Timeout(_)))
+        } else {
+            (None, false)
+        };
+        let own = self.levels.of_object[actor].map(|level| (level, Task::Do(deed)));
+        let whole = Remainder {
+            guard: self.weakened(&guard, true),
+            tasks: own.into_iter().chain(others).sorted_by_key(|&(level, _)| level).collect(),
+            must_overflow: false,
+        };
+        let is_stimulus = self.assumption.rtc.is_global() && (is_timeout || kind == Kind::Input);
+        self.events.all.push(Event { actor, kind, is_stimulus, whole, rule, guesses_about });
+    }
+
+    fn observers(&self, messages: Vec<Message>) -> Vec<(usize, Task)> {
+        let cares = |&&level: &&usize| matches!(self.levels.all[level], Level::Watch(monitor) if messages.iter().any(|&message| monitor.notices(message)));
+        self.levels
+            .of_watch
+            .iter()
+            .filter(cares)
+            .map(|&level| (level, Task::Observe { messages: messages.clone(), must_violate: false }))
+            .collect()
+    }
+
+    fn deliveries(&self, sender: ObjectId, sends: &[Send]) -> Vec<(usize, Task)> {
+        let receivers = sends.iter().filter_map(|send| send.receiver.object()).unique();
+        let delivery = |receiver: ObjectId| {
+            let events = sends
+                .iter()
+                .filter(|send| send.receiver.object() == Some(receiver))
+                .map(|send| system::Event::Signal(send.signal));
+            Some((
+                self.levels.of_object[receiver]?,
+                Task::Deliver { events: events.collect(), needs_room: receiver != sender },
+            ))
+        };
+        receivers
+            .filter_map(delivery)
+            .chain(self.observers(sends.iter().map(|send| send.by(sender)).collect()))
+            .collect()
+    }
+
+    /// Adds the events of a deed that commits: one that raises the monitors, and one for each condition that can fail.
+    fn commit(
+        &mut self,
+        template: (ObjectId, Kind, Deed),
+        guard: Expr,
+        mut tasks: Vec<(usize, Task)>,
+        after: impl Fn(&Expr) -> Expr,
+        guesses: BTreeSet<ObjectId>,
+    ) {
+        let (system, (id, kind, deed)) = (self.book.system, template);
+        let mut guards = vec![guard];
+        for monitor in system.objects[id].watchers.iter().map(|&monitor: &MonitorId| &system.monitors[monitor]) {
+            let Some(level) =
+                self.levels.of_object[monitor.object].filter(|_| self.hidden_in(&monitor.condition).is_empty())
+            else {
+                continue;
+            };
+            let after = after(&monitor.condition);
+            if after == monitor.condition {
+                continue;
+            }
+            if after.can_fail() {
+                let failure = FaultKind::DivisionByZero.at(FaultSite::Condition(monitor.event)).of(monitor.object);
+                self.add(
+                    id,
+                    Kind::Failing(failure),
+                    deed.clone(),
+                    Expr::all(guards.iter().cloned().chain([after.is_defined().negated()])),
+                    Vec::new(),
+                    guesses.clone(),
+                );
+                guards.push(after.is_defined());
+            }
+            let condition = Expr::all([monitor.condition.clone().negated(), after]);
+            tasks.push((level, Task::Raise { monitor: monitor.event, condition, needs_room: monitor.object != id }));
+        }
+        self.add(id, kind, deed, Expr::all(guards), tasks, guesses);
+    }
+
+    /// The hidden objects that can make this event arrive.
+    fn hidden_sources(&self, id: ObjectId, event: system::Event) -> BTreeSet<ObjectId> {
+        let system = self.book.system;
+        match event {
+            system::Event::Change(condition) => system.objects[id].monitors[condition]
+                .map(|monitor| self.hidden_in(&system.monitors[monitor].condition))
+                .unwrap_or_default(),
+            system::Event::Signal(_) => self.book.senders[id]
+                .iter()
+                .filter(|&&(sent, sender)| sent == event && !self.levels.is_kept(sender))
+                .map(|&(_, sender)| sender)
+                .collect(),
+        }
+    }
+
+    fn reaction(&mut self, id: ObjectId, cause: Cause, rule: Rule) {
+        let hidden = if let Cause::Event(event) = cause { self.hidden_sources(id, event) } else { BTreeSet::new() };
+        let free = (!hidden.is_empty()).then_some((true, hidden));
+        for (is_free, guesses) in std::iter::once((false, BTreeSet::new())).chain(free) {
+            let deed = Deed::Accept { cause, rule: self.events.rules.len(), is_free };
+            let kind = if let Cause::Timeout(_) = cause { Kind::Timeout } else { Kind::Internal };
+            match rule.fault {
+                Some(fault) => {
+                    self.add(id, Kind::Failing(fault.of(id)), deed, rule.condition.clone(), Vec::new(), guesses)
+                }
+                None if self.assumption.rtc.is_atomic() => {
+                    self.commit(
+                        (id, kind, deed),
+                        rule.condition.clone(),
+                        self.deliveries(id, &rule.record.sends),
+                        |before| rule.after(id, before),
+                        guesses,
+                    );
+                }
+                None => self.add(id, kind, deed, rule.condition.clone(), Vec::new(), guesses),
+            }
+        }
+        self.events.rules.push(rule);
+    }
+
+    fn work(&mut self, id: ObjectId) {
+        let (system, always) = (self.book.system, || Expr::boolean(true));
+        for &send in self.book.rules[id].iter().flat_map(|(_, rule)| &rule.record.sends).unique() {
+            self.add(id, Kind::Internal, Deed::Send(send), always(), self.deliveries(id, &[send]), BTreeSet::new());
+        }
+        let after = |before: &Expr| {
+            before.substitute(&mut |variable| match *variable {
+                Expr::Attribute(object, slot) if object == id => Some(Expr::Attribute(primed(system), slot)),
+                Expr::InState(object, slot, code) if object == id => Some(Expr::InState(primed(system), slot, code)),
+                _ => None,
+            })
+        };
+        self.commit((id, Kind::Internal, Deed::Commit), always(), Vec::new(), after, BTreeSet::new());
+        for condition in system.objects[id].monitors.indices() {
+            self.add(id, Kind::Internal, Deed::Notify(condition), always(), Vec::new(), BTreeSet::new());
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! The reachable states.
+
+use itertools::Itertools;
+
+use super::Budget;
+use super::diagrams::{Diagrams, EMPTY, Set};
+use super::events::{Copied, Event, Events, Kind, Remainder, Rulebook};
+use super::levels::Levels;
+use super::operations::Operations;
+use super::relation::{Relation, Rest};
+use crate::search::{Stop, Watch};
+use crate::semantics::Assumption;
+use crate::system::{Expr, ObjectId, Slot, TraceMonitor};
+
+/// Garbage is collected once the diagrams have this many edges, and then whenever they have grown fourfold.
+const FIRST_COLLECTION: usize = 40_000_000;
+
+/// What to build a space from.
+pub(super) struct Plan<'a> {
+    pub book: &'a Rulebook<'a>,
+    pub assumption: Assumption,
+    /// The objects that are not hidden, from the top down.
+    pub order: &'a [ObjectId],
+    pub watches: Vec<&'a TraceMonitor>,
+    pub watch: &'a Watch,
+    pub budget: Budget,
+}
+
+pub(super) struct Space<'a> {
+    pub operations: Operations<'a>,
+    /// Each with its whole remainder, unless that can never be completed.
+    pub events: Vec<(Event, Option<Rest>)>,
+    pub initial: Set,
+    /// All of them once `reach` has succeeded, and otherwise some.
+    pub reached: Set,
+}
+
+impl<'a> Space<'a> {
+    /// Also says whether the space is complete. It is built anew whenever an attribute that is copied gets a new value.
+    pub fn explored(plan: &Plan<'a>) -> Result<(Self, Result<(), Stop>), Stop> {
+        let at_start = |(object, slot): (ObjectId, Slot)| {
+            (
+                (object, slot),
+                plan.book
+                    .starts
+                    .iter()
+                    .flat_map(|start| &start.result)
+                    .map(|state| state.objects[object].local.slots[slot])
+                    .collect(),
+            )
+        };
+        let mut copied: Copied =
+            plan.order.iter().flat_map(|&id| plan.book.copied_by(id)).unique().map(at_start).collect();
+        let mut effort = 0;
+        loop {
+            let mut space = Self::new(plan, &copied)?;
+            space.operations.diagrams.effort = effort;
+            let outcome = space.reach();
+            if outcome.is_err() || !space.widen(&mut copied)? {
+                return Ok((space, outcome));
+            }
+            effort = space.operations.diagrams.effort;
+        }
+    }
+
+    fn new(plan: &Plan<'a>, copied: &Copied) -> Result<Self, Stop> {
+        let levels = Levels::new(plan.book.system, plan.order, &plan.watches);
+        let Events { all, rules } = Events::new(plan.book, &levels, plan.assumption, copied)?;
+        let (mut diagrams, mut relation) = (
+            Diagrams::new(plan.watch, plan.budget.effort),
+            Relation::new(levels, plan.assumption, rules, plan.budget.local_states),
+        );
+        let mut initial = EMPTY;
+        for start in &plan.book.starts {
+            let Ok(state) = &start.result else { continue };
+            let one = diagrams.singleton(&relation.levels.initial_vector(start, state))?;
+            initial = diagrams.union(initial, one)?;
+        }
+        let events = all
+            .into_iter()
+            .map(|event| (relation.rest(event.whole.clone()), event))
+            .map(|(rest, event)| (event, rest))
+            .collect();
+        Ok(Self { operations: Operations::new(diagrams, relation), events, initial, reached: initial })
+    }
+
+    fn widen(&mut self, copied: &mut Copied) -> Result<bool, Stop> {
+        let (Operations { diagrams, relation, .. }, mut is_wider) = (&mut self.operations, false);
+        let mut note = |level, value| {
+            if let Some((object, part)) = relation.levels.part(level, value) {
+                copied
+                    .iter_mut()
+                    .filter(|((owner, _), _)| *owner == object)
+                    .for_each(|((_, slot), values)| is_wider |= values.insert(part.local.slots[*slot]));
+            }
+            true
+        };
+        diagrams.select(self.reached, &mut note)?;
+        Ok(is_wider)
+    }
+
+    /// The events with a successor that `keep` accepts, by their top level.
+    pub fn by_level(&mut self, keep: impl Fn(&Event) -> bool) -> Vec<Option<Rest>> {
+        let kept = self.events.iter().filter(|(event, _)| !matches!(event.kind, Kind::Failing(_)) && keep(event));
+        self.operations.relation.by_level(kept.filter_map(|&(_, rest)| rest))
+    }
+
+    pub fn satisfying(&mut self, set: Set, condition: Expr) -> Result<Set, Stop> {
+        let rest =
+            self.operations.relation.rest(Remainder { guard: condition, tasks: Vec::new(), must_overflow: false });
+        self.operations.filter(set, rest)
+    }
+
+    /// Under global RTC it first steps from stable state to stable state, and adds the states in between only at the end.
+    fn reach(&mut self) -> Result<(), Stop> {
+        let internal = self.by_level(|event| !event.is_stimulus);
+        self.operations.close_under(internal);
+        self.reached = self.operations.saturate(self.initial)?;
+        let actors = self
+            .events
+            .iter()
+            .filter(|(event, _)| event.is_stimulus)
+            .map(|(event, _)| event.actor)
+            .unique()
+            .collect_vec();
+        if actors.is_empty() {
+            return Ok(());
+        }
+        self.reached = self.operations.stable(self.reached)?;
+        let stimuli = actors
+            .into_iter()
+            .rev()
+            .flat_map(|actor| self.by_level(|event| event.is_stimulus && event.actor == actor))
+            .flatten()
+            .collect_vec();
+        let (mut unchanged, mut next_collection) = (0, FIRST_COLLECTION);
+        for &stimulus in stimuli.iter().cycle() {
+            unchanged = if self.close_stable(stimulus)? { 1 } else { unchanged + 1 };
+            if unchanged >= stimuli.len() {
+                break;
+            }
+            if self.operations.diagrams.size() > next_collection {
+                self.collect_garbage()?;
+                next_collection = FIRST_COLLECTION.max(4 * self.operations.diagrams.size());
+            }
+        }
+        let all = self.by_level(|event| event.is_stimulus);
+        let stimulated = self.operations.image_under(self.reached, &all)?;
+        let seeds = self.operations.diagrams.union(self.initial, stimulated)?;
+        self.reached = self.operations.saturate(seeds)?;
+        Ok(())
+    }
+
+    /// Adds the stable states that one object's stimuli lead to, again and again. Says whether there were any.
+    fn close_stable(&mut self, stimulus: Rest) -> Result<bool, Stop> {
+        let (operations, before) = (&mut self.operations, self.reached);
+        loop {
+            let stimulated = operations.image(self.reached, stimulus)?;
+            let settled = operations.saturate(stimulated).and_then(|all| operations.stable(all))?;
+            let more = operations.diagrams.union(settled, self.reached)?;
+            if std::mem::replace(&mut self.reached, more) == more {
+                return Ok(self.reached != before);
+            }
+        }
+    }
+
+    fn collect_garbage(&mut self) -> Result<(), Stop> {
+        let mut roots = [self.initial, self.reached];
+        self.operations.collect_garbage(&mut roots)?;
+        [self.initial, self.reached] = roots;
+        Ok(())
+    }
+}

@@ -1,0 +1,76 @@
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+use proptest::prelude::*;
+
+use super::{Budget, Rulebook};
+use crate::search::{Answer, Limits};
+use crate::semantics::{Assumption, Incident, Rtc};
+use crate::system::System;
+use crate::testing::{self, Flavour, Graph};
+
+const UNLIMITED: Budget = Budget { effort: u64::MAX, local_states: usize::MAX };
+
+fn compare(system: &System, assumption: Assumption, graph: &Graph) {
+    let (book, properties) = (Rulebook::new(system).unwrap(), system.properties.iter().collect_vec());
+    let (extent, _) = Limits::default().watch("", |watch| super::explore(&book, assumption, UNLIMITED, watch));
+    assert_eq!((extent.states, extent.stable_states), (graph.states.len().into(), graph.stable_states().into()));
+
+    let survey =
+        Limits::default().watch("", |watch| super::check(&book, assumption, &properties, UNLIMITED, watch)).unwrap();
+    for (property, resolution) in properties.iter().zip(&survey.resolutions) {
+        let length = if let Answer::Reached(trace) = &resolution.answer { Some(trace.steps.len()) } else { None };
+        assert_eq!(length, graph.trace_length(property), "{}", property.name);
+    }
+    // Of several overflows, this engine shows one.
+    let cuts = |incident: &Incident| matches!(incident, Incident::Failure(failure) if failure.cuts_search());
+    let (overflows, expected): (BTreeMap<_, _>, _) =
+        graph.incidents().into_iter().partition(|(incident, _)| cuts(incident));
+    assert_eq!(
+        survey
+            .incidents
+            .iter()
+            .filter(|(incident, _)| !cuts(incident))
+            .map(|(incident, trace)| (*incident, trace.steps.len()))
+            .collect::<BTreeMap<_, _>>(),
+        expected
+    );
+    assert_eq!([extent.is_cut, survey.extent.is_cut], [!overflows.is_empty(); 2]);
+    assert_eq!(
+        survey.usage,
+        Limits::default().watch("", |watch| crate::explicit::check(system, assumption, &[], watch)).unwrap().usage
+    );
+}
+
+proptest! {
+    #![proptest_config(testing::seeded(200))]
+
+    #[test]
+    fn the_symbolic_engine_agrees_with_the_step_function(seed: u64, rtc in 0..4_usize, bound in prop::option::of(1..3_u32)) {
+        let system = testing::system(&testing::random(seed, Flavour::Untimed));
+        let assumption = Assumption::new(Rtc::ALL[rtc], bound);
+        let graph = Graph::new(&system, assumption, 3000);
+        prop_assume!(graph.is_some());
+        compare(&system, assumption, &graph.unwrap());
+    }
+}
+
+#[test]
+fn values_copied_from_other_objects_and_failing_conditions_are_followed() {
+    let sketch = "
+class C
+  attribute n: Integer = 1
+  role peer: C 1
+  machine
+    initial -> a
+    state a
+    a -> a : copy / n := (peer.n + 1) mod 4
+    a -internal-> a : when(6/(peer.n + n) = 2)";
+    let system = testing::system(&testing::model(
+        sketch,
+        "[objects]\np = { class = 'C', peer = 'q' }\nq = { class = 'C', peer = 'p' }",
+    ));
+    for assumption in Rtc::ALL.map(|rtc| Assumption::new(rtc, None)) {
+        compare(&system, assumption, &Graph::new(&system, assumption, 100_000).unwrap());
+    }
+}
