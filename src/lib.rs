@@ -27,6 +27,7 @@ mod export;
 mod language;
 mod project;
 mod report;
+mod scenarios;
 mod search;
 mod semantics;
 mod source;
@@ -41,6 +42,7 @@ mod xmi;
 
 pub use api::{Engine, Export, Format, Model, Options, Precision, Session};
 pub use report::{Outcome, Report};
+pub use scenarios::Coverage;
 pub use search::{Limits, Progress};
 pub use semantics::Rtc;
 pub use source::Diagnostic;

@@ -8,7 +8,7 @@ use crate::source::{Diagnostic, Problem};
 use crate::strategy::Strategy;
 use crate::system::{IllFormed, LayoutError, System, order_dependencies};
 
-fn strategy<'a>(system: &'a System, options: &'a Options) -> Strategy<'a> {
+pub(super) fn strategy<'a>(system: &'a System, options: &'a Options) -> Strategy<'a> {
     Strategy { system, engine: options.engine, reduces: !options.without_reductions, limits: &options.limits }
 }
 
@@ -29,7 +29,7 @@ impl Model {
                 accepts_opaque,
             ));
         }
-        Ok(Report::new(CheckReport { system: Arc::clone(&system), runs }, &system.notes))
+        Ok(Report::new(CheckReport { system: Arc::clone(&system), runs }, &system.notes).with_origin(self.origin()))
     }
 
     /// The exact size of the state space under each assumption.

@@ -22,6 +22,10 @@ pub enum Format {
     Jani,
     /// A model for SPIN.
     Promela,
+    /// A place/transition net.
+    Pnml,
+    /// The same net, for Graphviz.
+    NetDot,
     /// The explored state space, in the Aldebaran format.
     Aut,
     /// The class diagram and the flattened state machines, for Graphviz.
@@ -44,7 +48,7 @@ pub struct Export {
 impl Format {
     /// These serve timed analysis and testing, where one stimulus is handled at a time.
     fn is_atomic_global(self) -> bool {
-        matches!(self, Self::Modest | Self::Jani)
+        matches!(self, Self::Modest | Self::Jani | Self::Pnml | Self::NetDot)
     }
 }
 
@@ -70,6 +74,8 @@ impl Model {
             Format::Modest => export::modest(&ground()?, &sizes(), templates)?,
             Format::Promela => export::promela(&ground()?, &sizes(), templates)?,
             Format::Jani => export::jani(&ground()?, &sizes(), options.phases.unwrap_or(DEFAULT_PHASES).max(1))?,
+            Format::Pnml => export::pnml(&ground()?, &sizes(), templates)?,
+            Format::NetDot => export::net_drawing(&ground()?, &sizes(), templates)?,
             Format::Aut => {
                 let detail = if options.minimise {
                     Detail::Minimal

@@ -87,7 +87,8 @@ impl Model {
         Ok(Report::new(
             MeasuresReport { model: self.uml.name.clone(), confidence, swept, points, lacks_consent },
             &notes,
-        ))
+        )
+        .with_origin(self.origin()))
     }
 
     fn system_with(&self, settings: Settings) -> Result<System, Diagnostic> {

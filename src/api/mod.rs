@@ -5,6 +5,7 @@ mod export;
 mod measures;
 mod model;
 mod options;
+mod scenarios;
 mod session;
 
 pub use export::{Export, Format};

@@ -7,8 +7,9 @@ use itertools::Itertools;
 use super::Options;
 use super::options::UsageError;
 use crate::project::{self, Project};
+use crate::report::Origin;
 use crate::semantics::{Assumption, POOL_CAPACITY, Rtc};
-use crate::source::{Diagnostic, Disk, Files, InMemory, Problem};
+use crate::source::{Checksum, Diagnostic, Disk, Files, InMemory, Problem, Recording};
 use crate::system::{self, Extras, System};
 use crate::{uml, xmi};
 
@@ -16,6 +17,7 @@ use crate::{uml, xmi};
 pub struct Model {
     pub(crate) uml: uml::Model,
     pub(crate) project: Project,
+    inputs: Vec<Checksum>,
 }
 
 impl Model {
@@ -31,6 +33,7 @@ impl Model {
     }
 
     fn read(path: &Path, files: &dyn Files) -> Result<Self, Diagnostic> {
+        let files = &Recording { files, checksums: Default::default() };
         let is_project = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
         let project = if is_project { project::read(path, files)? } else { Project::default() };
         let mut uml = match &project.model {
@@ -38,7 +41,11 @@ impl Model {
             None => xmi::read(path, files)?,
         };
         system::amend(&mut uml, &project)?;
-        Ok(Self { uml, project })
+        Ok(Self { uml, project, inputs: files.checksums.take() })
+    }
+
+    pub(super) fn origin(&self) -> Origin {
+        Origin { model: self.uml.name.clone(), inputs: self.inputs.clone() }
     }
 
     pub(crate) fn system(&self, options: &Options) -> Result<System, Diagnostic> {

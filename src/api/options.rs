@@ -46,6 +46,14 @@ pub struct Options {
     pub at_most: Option<f64>,
     /// The most exponential phases that approximate another delay. By default 10.
     pub phases: Option<u32>,
+    /// What scenarios have to cover.
+    pub coverage: crate::Coverage,
+    /// A condition for scenarios to reach, in place of coverage.
+    pub reach: Option<String>,
+    /// Whether to list all scenarios of up to `max_steps` stimuli, in place of a small set.
+    pub all_scenarios: bool,
+    /// The most stimuli in one scenario.
+    pub max_steps: Option<usize>,
     /// What the analysis may use.
     pub limits: Limits,
 }
@@ -68,6 +76,8 @@ pub(super) enum UsageError {
     Confidence,
     #[error("more than {0} constants are intervals")]
     TooManyIntervals(usize),
+    #[error("there is no end to all scenarios")]
+    NoMaxSteps,
     #[error("there is no step {0}")]
     NoSuchStep(usize),
 }
@@ -84,6 +94,7 @@ impl Problem for UsageError {
             Self::Confidence => "write, for example, --confidence 0.99".into(),
             Self::TooManyIntervals(_) => "every combination of their ends is tried, so fix some with --set".into(),
 
+            Self::NoMaxSteps => "give --max-steps with --all".into(),
             Self::Unreadable(..) => "check the path".into(),
             Self::NoSuchStep(_) => "take one of the steps listed".into(),
         })

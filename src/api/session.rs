@@ -6,6 +6,7 @@ use super::options::UsageError;
 use super::{Model, Options};
 use crate::execution::{self, Ending, Runner, StepView};
 use crate::report::{Report, RunReport};
+use crate::scenarios;
 use crate::source::{Diagnostic, Disk, Files, Problem, decode_text};
 use crate::system::System;
 
@@ -26,12 +27,16 @@ impl Model {
         Ok(Session { ending: runner.state().err(), system, runner, marks: Vec::new() })
     }
 
-    /// Replays a trace that `check` or `run` saved as JSON.
+    /// Replays a trace that `check` or `run` saved as JSON, or the scenarios that `scenarios` saved.
     pub fn replay(&self, file: impl AsRef<Path>, options: &Options) -> Result<Report, Diagnostic> {
         let (system, name) = (self.system(options)?, file.as_ref().display().to_string());
         let bytes = Disk.read(file.as_ref()).map_err(|cause| UsageError::Unreadable(name.clone(), cause).unplaced())?;
-        let (runner, ending) = execution::replay(&system, &name, &decode_text(&bytes).0, &options.only, &options.rtc)?;
-        Ok(Report::new(RunReport::new(&system, &runner, ending), &system.notes))
+        let json = decode_text(&bytes).0;
+        let (replayed, (runner, ending)) = match scenarios::replay(&system, &name, &json, &options.only)? {
+            Some(result) => result,
+            None => (Vec::new(), execution::replay(&system, &name, &json, &options.only, &options.rtc)?),
+        };
+        Ok(Report::new(RunReport::new(&system, &runner, ending).with_scenarios(replayed), &system.notes))
     }
 }
 

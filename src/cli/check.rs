@@ -1,8 +1,11 @@
+use std::path::PathBuf;
+
+use anyhow::Context;
 use clap::Args;
-use xumlc::Outcome;
+use xumlc::{Outcome, Report};
 
 use super::arguments::{Assumptions, Budget, EngineName, Input, Opaque};
-use super::output::Style;
+use super::output::{Page, Style};
 
 /// Give a verdict and a counterexample for each property, and look for faults
 #[derive(Args)]
@@ -24,6 +27,14 @@ pub struct Check {
     /// What skipped actions mean for a verdict [default: the project's, else strict]
     #[arg(long, value_enum)]
     opaque: Option<Opaque>,
+    /// Also write the verdicts as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+    /// Also write each trace into this folder, as a sequence diagram in SVG and in PlantUML
+    #[arg(long, value_name = "DIR")]
+    traces: Option<PathBuf>,
+    #[command(flatten)]
+    page: Page,
     #[command(flatten)]
     style: Style,
     #[command(flatten)]
@@ -40,6 +51,11 @@ impl Check {
         options.accept_opaque = self.opaque.map(|opaque| opaque == Opaque::Abstract);
         options.limits = self.budget.limits();
         let report = model.check(&{ options })?;
-        self.style.show(&report)
+        let mut diagrams = Vec::new();
+        if let Some(folder) = self.traces {
+            std::fs::create_dir_all(&folder).with_context(|| format!("cannot create `{}`", folder.display()))?;
+            diagrams.extend(report.trace_diagrams().into_iter().map(|(name, text)| (folder.join(name), text)));
+        }
+        self.style.show_and_save(&report, &[(self.junit, &Report::junit), self.page.file()], &diagrams)
     }
 }

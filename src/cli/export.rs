@@ -16,6 +16,10 @@ enum FormatName {
     Jani,
     /// For SPIN
     Promela,
+    /// A place/transition net
+    Pnml,
+    /// The same net, for Graphviz
+    NetDot,
     /// The explored state space, with the labels of the mCRL2 export
     Aut,
     /// Class diagram and state machines, for Graphviz
@@ -76,6 +80,8 @@ impl Export {
             FormatName::Modest => Format::Modest,
             FormatName::Jani => Format::Jani,
             FormatName::Promela => Format::Promela,
+            FormatName::Pnml => Format::Pnml,
+            FormatName::NetDot => Format::NetDot,
             FormatName::Aut => Format::Aut,
             FormatName::Dot => Format::Dot,
             FormatName::Plantuml => Format::PlantUml,

@@ -1,12 +1,12 @@
 //! What `simulate` and `solve` share.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use xumlc::{Diagnostic, Options, Outcome, Precision, Report};
 
 use super::arguments::Opaque;
-use super::output::{self, Style};
+use super::output::{Page, Style};
 
 #[derive(Args)]
 pub struct Measures {
@@ -30,6 +30,8 @@ pub struct Measures {
     csv: Option<PathBuf>,
     #[command(flatten)]
     style: Style,
+    #[command(flatten)]
+    page: Page,
 }
 
 fn precision(text: &str) -> Result<Precision, &'static str> {
@@ -54,13 +56,6 @@ impl Measures {
         options.at_most = self.at_most;
         options.accept_opaque = self.opaque.map(|opaque| opaque == Opaque::Abstract);
         let report = analyse(&{ options })?;
-        if let Some((path, table)) = self.csv.as_deref().zip(report.csv()) {
-            output::save(path, &table)?;
-        }
-        if self.csv.as_deref() == Some(Path::new("-")) {
-            output::warn(report.warnings());
-            return Ok(report.outcome());
-        }
-        self.style.show(&report)
+        self.style.show_with(&report, &[(self.csv, &Report::csv), self.page.file()])
     }
 }

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod example;
 mod explore;
 mod export;
 mod init;
@@ -9,6 +10,7 @@ mod inspect;
 mod measures;
 mod output;
 mod run;
+mod scenarios;
 mod simulate;
 mod solve;
 
@@ -43,7 +45,9 @@ enum Command {
     Export(export::Export),
     Simulate(simulate::Simulate),
     Solve(solve::Solve),
+    Scenarios(scenarios::Scenarios),
     Init(init::Init),
+    Example(example::Example),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  xumlc completions bash > ~/.local/share/bash-completion/completions/xumlc")]
     Completions {
@@ -62,7 +66,9 @@ impl Command {
             Self::Export(command) => command.run(),
             Self::Simulate(command) => command.run(),
             Self::Solve(command) => command.run(),
+            Self::Scenarios(command) => command.run(),
             Self::Init(command) => command.run(),
+            Self::Example(command) => command.run(),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "xumlc", &mut script);

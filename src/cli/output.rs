@@ -2,10 +2,11 @@
 
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
+use tempfile::NamedTempFile;
 use xumlc::{Outcome, Report};
 
 const MOST_WARNINGS: usize = 30;
@@ -19,9 +20,46 @@ pub struct Style {
 
 impl Style {
     pub fn show(&self, report: &Report) -> Result<Outcome> {
+        self.show_with(report, &[])
+    }
+
+    pub fn show_with(&self, report: &Report, forms: &[Form]) -> Result<Outcome> {
+        self.show_and_save(report, forms, &[])
+    }
+
+    /// A form that goes to standard output takes the place of the text. No file is replaced until all are ready.
+    pub fn show_and_save(&self, report: &Report, forms: &[Form], files: &[(PathBuf, String)]) -> Result<Outcome> {
         warn(report.warnings());
-        print(&if self.json { report.json() } else { text(report) })?;
+        let wanted = forms.iter().filter_map(|(path, render)| Some((path.as_deref()?, render(report)?)));
+        let wanted = wanted.chain(files.iter().map(|(path, text)| (path.as_path(), text.clone())));
+        let (printed, saved): (Vec<_>, Vec<_>) = wanted.partition(|&(path, _)| path == Path::new("-"));
+        printed.iter().try_for_each(|(_, text)| print(text))?;
+        if printed.is_empty() {
+            print(&if self.json { report.json() } else { text(report) })?;
+        }
+        save_all(&saved)?;
         Ok(report.outcome())
+    }
+}
+
+/// Where to write a report, if at all, and in which form.
+pub type Form = (Option<PathBuf>, &'static dyn Fn(&Report) -> Option<String>);
+
+#[derive(Args)]
+pub struct Page {
+    /// Also write a self-contained HTML report
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+}
+
+impl Page {
+    pub fn file(self) -> Form {
+        (self.report, &|report| {
+            let arguments = std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned());
+            let quoted = arguments
+                .map(|word| if word.contains([' ', '(', '[', '*', '<', '>']) { format!("'{word}'") } else { word });
+            report.html(&format!("xumlc {}", quoted.collect::<Vec<_>>().join(" ")))
+        })
     }
 }
 
@@ -50,23 +88,35 @@ pub fn remark(text: impl Display) {
     let _ = writeln!(io::stderr(), "{text}");
 }
 
-/// Replaces a file in one step, so that a failure leaves it as it was. `-` is standard output.
+/// `-` is standard output.
 pub fn save(path: &Path, text: &str) -> Result<()> {
-    if path == Path::new("-") {
-        return print(text);
-    }
-    replace(path, text).with_context(|| format!("cannot write `{}`", path.display()))
+    if path == Path::new("-") { print(text) } else { save_all(&[(path, text)]) }
 }
 
-fn replace(path: &Path, text: &str) -> io::Result<()> {
-    let existing = std::fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-        return std::fs::write(path, text);
+/// Writes every file beside its place first and only then moves them in, so that a failure leaves them as they were.
+pub fn save_all(files: &[(&Path, impl AsRef<[u8]>)]) -> Result<()> {
+    let complaint = |path: &Path| format!("cannot write `{}`", path.display());
+    let drafts = files.iter().map(|(path, content)| draft(path, content.as_ref()).with_context(|| complaint(path)));
+    for ((path, content), draft) in files.iter().zip(drafts.collect::<Result<Vec<_>>>()?) {
+        let moved =
+            draft.map_or_else(|| std::fs::write(path, content), |(file, place)| Ok(file.persist(place).map(drop)?));
+        moved.with_context(|| complaint(path))?;
     }
-    let path = if existing.is_some() { path.canonicalize()? } else { std::path::absolute(path)? };
+    Ok(())
+}
+
+/// `None` for a device or a pipe, which cannot be replaced.
+fn draft(path: &Path, content: &[u8]) -> io::Result<Option<(NamedTempFile, PathBuf)>> {
+    let existing = std::fs::metadata(path).ok();
+    let place = match &existing {
+        Some(existing) if existing.is_dir() => return Err(ErrorKind::IsADirectory.into()),
+        Some(existing) if !existing.is_file() => return Ok(None),
+        Some(_) => path.canonicalize()?,
+        None => std::path::absolute(path)?,
+    };
     let mut file =
-        tempfile::Builder::new().make_in(path.parent().unwrap_or(&path), |draft| std::fs::File::create_new(draft))?;
-    file.write_all(text.as_bytes())?;
+        tempfile::Builder::new().make_in(place.parent().unwrap_or(&place), |draft| std::fs::File::create_new(draft))?;
+    file.write_all(content)?;
     existing.map_or(Ok(()), |existing| file.as_file().set_permissions(existing.permissions()))?;
-    file.persist(&path).map(drop).map_err(|error| error.error)
+    Ok(Some((file, place)))
 }

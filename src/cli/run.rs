@@ -18,11 +18,11 @@ pub struct Run {
     /// Give these signals in turn, each as [object.]signal; `object.after` is a time-out
     #[arg(long, value_name = "LIST", conflicts_with = "replay")]
     events: Option<String>,
-    /// Replay a trace saved with --json
+    /// Replay a trace, or scenarios, saved with --json
     #[arg(long, value_name = "FILE")]
     replay: Option<PathBuf>,
-    /// Which trace of the file to replay [default: the first]
-    #[arg(long, value_name = "NAME", requires = "replay")]
+    /// Which trace or scenario of the file to replay [default: the first trace, or all scenarios]
+    #[arg(long, value_name = "NAME", requires = "replay", alias = "scenario")]
     property: Option<String>,
     #[command(flatten)]
     assumptions: Assumptions,

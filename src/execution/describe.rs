@@ -190,13 +190,10 @@ impl StepView {
                     .insert(attribute.name.clone(), system.value_name(attribute.data_type, next.slots[attribute.slot]));
             }
         }
-        let event = match reaction.cause {
-            Cause::Start => return String::new(),
-            Cause::Completion(state) => format!("completion of {}", chart.vertices[state].label),
-            Cause::Event(event) => system.event_name(object, event),
-            Cause::Recalled(signal) => format!("deferred {}", system.signals[signal].label),
-            Cause::Timeout(timer) => format!("after({})", chart.timers[timer].delay.body.split_whitespace().join(" ")),
-        };
+        if reaction.cause == Cause::Start {
+            return String::new();
+        }
+        let event = event_wording(system, object, reaction.cause);
         let (name, shown) = (&self.object, abridged(&event));
         let sources = record
             .fired()
@@ -222,6 +219,23 @@ impl StepView {
         let sent = self.sends.iter().map(|send| format!("{sends} {} to {}", send.event, send.to));
         let raised = self.raised.iter().map(|change| format!("raises {} for {}", abridged(&change.event), change.to));
         assigned.chain(sent).chain(raised).collect()
+    }
+}
+
+pub(crate) fn event_wording(system: &System, object: ObjectId, cause: Cause) -> String {
+    let chart = system.chart(object);
+    match cause {
+        Cause::Start => "start-up".into(),
+        Cause::Completion(state) => format!("completion of {}", chart.vertices[state].label),
+        Cause::Event(event) => system.event_name(object, event),
+        Cause::Recalled(signal) => format!("deferred {}", system.signals[signal].label),
+        Cause::Timeout(timer) => {
+            let wording = |timer: &Timer| format!("after({})", timer.delay.body.split_whitespace().join(" "));
+            // A scenario names a time-out, so two with the same delay must read differently.
+            let own = wording(&chart.timers[timer]);
+            let earlier = chart.timers[..timer].iter().filter(|other| wording(other) == own).count();
+            if earlier == 0 { own } else { format!("{own}#{}", earlier + 1) }
+        }
     }
 }
 

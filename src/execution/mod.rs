@@ -5,6 +5,6 @@ mod runner;
 mod saved;
 mod timing;
 
-pub(crate) use describe::{StepView, TraceView, describe_failure, innermost};
+pub(crate) use describe::{StepKind, StepView, TraceView, abridged, describe_failure, event_wording, innermost};
 pub(crate) use runner::{Ending, Runner};
-pub(crate) use saved::{FORMAT, replay};
+pub(crate) use saved::{FORMAT, SavedError, parse_saved, replay};

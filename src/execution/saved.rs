@@ -1,6 +1,7 @@
 //! Replays what `check --json` or `run --json` wrote.
 
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 
 use super::{Ending, Runner, StepView};
 use crate::semantics::{Assumption, Rtc, Start, Step, Trace, starts};
@@ -11,7 +12,7 @@ use crate::system::{Event, System};
 pub(crate) const FORMAT: u32 = 1;
 
 #[derive(Debug, thiserror::Error)]
-pub(super) enum SavedError {
+pub(crate) enum SavedError {
     #[error("this is not a saved trace: {0}")]
     Malformed(String),
     #[error("this file has format {0}, and this version of xumlc reads formats up to {FORMAT}")]
@@ -32,7 +33,6 @@ impl Problem for SavedError {
 
 #[derive(Deserialize)]
 struct File {
-    format: Option<u32>,
     #[serde(default)]
     runs: Vec<Run>,
     rtc: Option<String>,
@@ -64,6 +64,25 @@ struct Entry {
     trace: Vec<StepView>,
 }
 
+/// Also gives a place for later complaints about the file as a whole.
+pub(crate) fn parse_saved<T: DeserializeOwned>(file_name: &str, json: &str) -> Result<(T, Span), Diagnostic> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        format: Option<u32>,
+    }
+    let source = SourceFile::new(file_name, json);
+    let malformed = |error: serde_json::Error| {
+        let line_start: usize = json.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+        let offset = line_start + error.column().saturating_sub(1);
+        SavedError::Malformed(error.to_string()).at(&Span::new(&source, offset..offset + 1))
+    };
+    let whole = Span::new(&source, 0..1);
+    match serde_json::from_str::<Versioned>(json).map_err(malformed)?.format {
+        Some(format) if format > FORMAT => Err(SavedError::TooNew(format).at(&whole)),
+        _ => Ok((serde_json::from_str(json).map_err(malformed)?, whole)),
+    }
+}
+
 /// Replays the first trace in the file that has one of `names` and was made under one of `rtcs`; empty lists allow any.
 pub(crate) fn replay(
     system: &System,
@@ -72,17 +91,7 @@ pub(crate) fn replay(
     names: &[String],
     rtcs: &[Rtc],
 ) -> Result<(Runner, Option<Ending>), Diagnostic> {
-    let source = SourceFile::new(file_name, json);
-    let place = |line: usize, column: usize| {
-        let offset = json.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum::<usize>()
-            + column.saturating_sub(1);
-        Span::new(&source, offset..offset + 1)
-    };
-    let file: File = serde_json::from_str(json)
-        .map_err(|error| SavedError::Malformed(error.to_string()).at(&place(error.line(), error.column())))?;
-    if let Some(format) = file.format.filter(|&format| format > FORMAT) {
-        return Err(SavedError::TooNew(format).at(&place(0, 0)));
-    }
+    let (file, span): (File, _) = parse_saved(file_name, json)?;
     let mut runs = file.runs;
     if let (Some(rtc), Some(trace)) = (file.rtc, file.trace) {
         let properties = vec![Entry { name: "run".into(), start: file.start, trace }];
@@ -90,7 +99,7 @@ pub(crate) fn replay(
     }
     let mut known = Vec::new();
     for run in runs {
-        let rtc: Rtc = run.rtc.parse().map_err(|error| SavedError::Malformed(error).at(&place(0, 0)))?;
+        let rtc: Rtc = run.rtc.parse().map_err(|error| SavedError::Malformed(error).at(&span))?;
         for entry in run.properties.into_iter().chain(run.findings).chain(run.warnings) {
             if entry.start.is_empty() && entry.trace.is_empty() {
                 continue;
@@ -101,7 +110,7 @@ pub(crate) fn replay(
             known.push(entry.name);
         }
     }
-    Err(SavedError::NoTrace(names.first().cloned(), known).at(&place(0, 0)))
+    Err(SavedError::NoTrace(names.first().cloned(), known).at(&span))
 }
 
 /// Steps that look alike can lead to different states, so every reading is followed.

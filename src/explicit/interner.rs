@@ -6,7 +6,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use crossbeam::utils::CachePadded;
 
-use super::memory::prefetch;
+use crate::search::memory::prefetch;
 
 const FIRST_BITS: u32 = 10;
 /// Keeps numbers below `u32::MAX`, so that a key is never all ones.

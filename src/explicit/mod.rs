@@ -5,7 +5,6 @@
 
 mod check;
 mod interner;
-mod memory;
 mod retrace;
 mod search;
 mod settle;

@@ -2,8 +2,8 @@
 //!
 //! Look-ups are queued and resolved in bulk, so that they wait for memory side by side.
 
-use super::memory::{OutOfMemory, Words, prefetch};
 use super::tree::{Cursor, Key, Tree, halves};
+use crate::search::memory::{OutOfMemory, Words, prefetch};
 
 /// A change packs into 32 bits, and never to zero. Two fit into a request.
 const VALUE_BITS: u32 = 21;

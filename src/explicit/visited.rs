@@ -5,8 +5,8 @@ use std::sync::{Mutex, PoisonError};
 
 use crossbeam::utils::CachePadded;
 
-use super::memory::{HUGE_PAGE_WORDS, OutOfMemory, Words, prefetch};
 use super::tree::Key;
+use crate::search::memory::{HUGE_PAGE_WORDS, OutOfMemory, Words, prefetch};
 
 /// Words hold mixed keys, and no key mixes to this.
 const EMPTY: u64 = 0;

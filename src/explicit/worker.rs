@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::memory::OutOfMemory;
 use super::shortcuts::Shortcuts;
 use super::space::{Space, Walker};
 use super::tree::Key;
 use super::visited::{Batch, Visited};
+use crate::search::memory::OutOfMemory;
 use crate::search::{Stop, Watch};
 use crate::semantics::Incident;
 

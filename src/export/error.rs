@@ -15,6 +15,10 @@ pub(crate) enum ExportError {
     Cut(String),
     #[error("an absolute time cannot be exported to this format")]
     AbsoluteTime,
+    #[error("there is no finite net, or no handy one: attribute `{0}` takes ever more values")]
+    NoFiniteNet(String),
+    #[error("the net would have too many transitions")]
+    HugeNet,
     #[error("template `{0}` does not work: {1}")]
     Template(String, String),
 }
@@ -26,6 +30,10 @@ impl Problem for ExportError {
             Self::NoStart(_) | Self::Cut(_) => "`xumlc check` shows the trace",
             Self::Incomplete(_) => "raise the limit, or export a smaller layout",
             Self::AbsoluteTime => "give the transition a delay under [delays] in the project file",
+            Self::NoFiniteNet(attribute) => {
+                return Some(format!("give it a small range in the project file: [ranges] \"{attribute}\" = [0, 10]"));
+            }
+            Self::HugeNet => "export a smaller layout, or give the attributes smaller [ranges]",
             Self::Template(..) => "start from the file of that name in xumlc's templates folder",
         };
         Some(hint.into())

@@ -12,9 +12,9 @@ use crate::uml::EnumerationId;
 
 /// The words that our own templates use.
 const OWN: &str = "environment input accept send commit notify react start violated reached arrive begin message Message \
-    Party Event Property Watch waiting armed failed sender event receiver quotient remainder inbox flagged arrange orders nth without \
-    pool raised working sends deferred recalled POOL MAX_DEFERRED push recall system scratch pool_is_large_enough QUOTIENT REMAINDER \
-    o e k i l m r w messages order Environment System is_stable";
+    Party Event Property Watch waiting armed failed sender event receiver quotient remainder inbox flagged arrange orders without \
+    pool raised working sends deferred recalled push recall system scratch pool_is_large_enough REMAINDER \
+    o e k i l m w messages is_stable";
 const LONGEST: usize = 80;
 
 /// Gives out identifiers, each once.

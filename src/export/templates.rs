@@ -13,7 +13,8 @@ macro_rules! built_in {
     ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../templates/", $name)))),*] };
 }
 
-const BUILT_IN: &[(&str, &str)] = built_in!["mcrl2.hbs", "modest.hbs", "promela.hbs", "dot.hbs", "plantuml.hbs"];
+const BUILT_IN: &[(&str, &str)] =
+    built_in!["mcrl2.hbs", "modest.hbs", "promela.hbs", "pnml.hbs", "net-dot.hbs", "dot.hbs", "plantuml.hbs"];
 
 #[derive(Default, Clone, Copy)]
 pub(crate) struct Templates<'a> {

@@ -184,6 +184,20 @@ impl Judge<'_> {
     }
 }
 
+pub(super) fn premise(assumption: Assumption) -> String {
+    let grain = if assumption.rtc.is_atomic() {
+        "an object's whole reaction to an event is one step"
+    } else {
+        "other objects may act in the middle of an object's reaction"
+    };
+    let environment = match assumption.pool_bound {
+        _ if assumption.rtc.is_global() => "the environment waits until the whole system has settled".into(),
+        Some(bound) => format!("the environment may act at any time, and a pool holds at most {bound}"),
+        None => "the environment may act at any time".into(),
+    };
+    format!("Under {assumption}, {grain}, and {environment}.")
+}
+
 pub(crate) struct CheckReport {
     pub system: Arc<System>,
     pub runs: Vec<CheckRun>,
@@ -219,6 +233,27 @@ impl Content for CheckReport {
 
     fn write(&self, page: &mut Page) {
         super::check_text::write(self, page);
+    }
+
+    fn as_check(&self) -> Option<&CheckReport> {
+        Some(self)
+    }
+
+    fn premises(&self) -> Vec<String> {
+        let claims = self.runs.iter().take(1).flat_map(|run| &run.properties);
+        let claims = claims.map(|property| format!("{} claims: {}", property.name, property.claim));
+        let inputs = self.system.objects.indices().filter(|&id| !self.system.objects[id].inputs.is_empty()).map(|id| {
+            let object = &self.system.objects[id];
+            let events = object.inputs.iter().map(|&event| self.system.event_name(id, event)).join(", ");
+            (events, object.name.as_str())
+        });
+        let inputs = inputs.into_group_map().into_iter().sorted();
+        let inputs =
+            inputs.map(|(events, objects)| format!("The environment may send {events} to {}.", objects.join(", ")));
+        let untimed = "Time is not measured: a running time-out may expire at any moment that the assumption allows.";
+        let has_timers = self.system.charts.iter().any(|chart| !chart.timers.is_empty());
+        let assumptions = self.runs.iter().map(|run| premise(run.extent.assumption));
+        claims.chain(assumptions).chain(inputs).chain(has_timers.then(|| untimed.into())).collect()
     }
 
     fn json(&self) -> Value {

@@ -229,6 +229,27 @@ impl Content for MeasuresReport {
         }
     }
 
+    fn plots(&self) -> Vec<super::html::Plot> {
+        super::html::plots_of(self)
+    }
+
+    fn premises(&self) -> Vec<String> {
+        let method = match self.confidence {
+            Some((confidence, seed)) => {
+                format!("The figures come from simulation with seed {seed}, at confidence {confidence}.")
+            }
+            None => "The figures were computed numerically, over all ways to resolve the model's open choices.".into(),
+        };
+        let fixed = self
+            .points
+            .iter()
+            .take(1)
+            .flat_map(|point| &point.constants)
+            .filter(|(name, _)| !self.swept.contains(name));
+        let constants = fixed.map(|(name, value)| format!("{name} = {}", plain(value)));
+        [method, "Reactions take no time.".into()].into_iter().chain(constants).collect()
+    }
+
     fn json(&self) -> Value {
         let of_result = |measured: &Measured| {
             let evaluation = &measured.evaluation;

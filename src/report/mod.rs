@@ -1,14 +1,20 @@
-//! Results as text and as JSON.
+//! Results as text, JSON, CSV, HTML, JUnit and diagrams.
 
 mod check;
 mod check_text;
 mod explore;
+mod html;
 mod incidents;
 mod inspect;
+mod junit;
+mod markup;
 mod measures;
 mod page;
 mod run;
+mod scenarios;
+mod sequence;
 mod starter;
+mod terminal;
 
 pub(crate) use check::{CheckReport, CheckRun};
 pub(crate) use explore::{ExploreReport, ExploreRun};
@@ -16,6 +22,7 @@ pub(crate) use inspect::InspectReport;
 pub(crate) use measures::{Measured, MeasuresReport, Point};
 pub(crate) use page::printable;
 pub(crate) use run::RunReport;
+pub(crate) use scenarios::ScenariosReport;
 pub(crate) use starter::starter_project;
 
 use serde_json::{Value, json};
@@ -56,6 +63,23 @@ pub(crate) trait Content: Send + Sync {
     fn rows(&self) -> Option<Vec<Vec<String>>> {
         None
     }
+
+    fn gherkin(&self) -> Option<String> {
+        None
+    }
+
+    fn as_check(&self) -> Option<&CheckReport> {
+        None
+    }
+
+    fn plots(&self) -> Vec<html::Plot> {
+        Vec::new()
+    }
+
+    /// What the result rests on, beyond the warnings.
+    fn premises(&self) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 fn extend(object: &mut Value, more: Value) {
@@ -68,6 +92,14 @@ fn extend(object: &mut Value, more: Value) {
 pub struct Report {
     content: Box<dyn Content>,
     warnings: Vec<String>,
+    origin: Option<Origin>,
+}
+
+/// What an assessor needs to tie a result to its model.
+#[derive(serde::Serialize)]
+pub(crate) struct Origin {
+    pub model: String,
+    pub inputs: Vec<crate::source::Checksum>,
 }
 
 pub(crate) fn warnings(notes: &[Note]) -> Vec<String> {
@@ -80,7 +112,17 @@ pub(crate) fn warnings(notes: &[Note]) -> Vec<String> {
 
 impl Report {
     pub(crate) fn new(content: impl Content + 'static, notes: &[Note]) -> Self {
-        Self { content: Box::new(content), warnings: warnings(notes) }
+        Self { content: Box::new(content), warnings: warnings(notes), origin: None }
+    }
+
+    pub(crate) fn with_origin(self, origin: Origin) -> Self {
+        Self { origin: Some(origin), ..self }
+    }
+
+    fn page(&self) -> Page {
+        let mut page = Page::default();
+        self.content.write(&mut page);
+        page
     }
 
     /// The gist, from which the command line takes its exit status.
@@ -95,9 +137,7 @@ impl Report {
 
     /// For people; its wording may change between releases. `colour` adds ANSI styles.
     pub fn text(&self, colour: bool) -> String {
-        let mut page = Page::new(colour);
-        self.content.write(&mut page);
-        page.finish()
+        terminal::render(&self.page(), colour)
     }
 
     /// For programs: one object, whose keys stay in later releases.
@@ -105,6 +145,26 @@ impl Report {
         let mut all = json!({ "format": FORMAT, "outcome": self.outcome(), "warnings": self.warnings });
         extend(&mut all, self.content.json());
         format!("{all:#}\n")
+    }
+
+    /// One self-contained page, if it is a report of a check, of measures or of scenarios. It quotes `command`.
+    pub fn html(&self, command: &str) -> Option<String> {
+        Some(html::render(self, self.origin.as_ref()?, command))
+    }
+
+    /// JUnit XML for a build server, if it is a report of a check.
+    pub fn junit(&self) -> Option<String> {
+        self.content.as_check().map(junit::render)
+    }
+
+    /// Each trace of a check as a sequence diagram in SVG and in PlantUML: a file name, and the content.
+    pub fn trace_diagrams(&self) -> Vec<(String, String)> {
+        self.content.as_check().map(sequence::files).unwrap_or_default()
+    }
+
+    /// A Gherkin feature, if it is a report of scenarios.
+    pub fn gherkin(&self) -> Option<String> {
+        self.content.gherkin()
     }
 
     /// For spreadsheets, if it is a report of measures or of scenarios.

@@ -1,17 +1,26 @@
-//! Lines and tables for a terminal. Control characters in a model's names never reach it.
+//! What a report says, as blocks that a terminal or a browser can show.
 
 use std::borrow::Cow;
 
 use anstyle::{AnsiColor, Style};
 use itertools::Itertools;
-use unicode_width::UnicodeWidthStr;
 
 use super::Outcome;
 use crate::execution::{StepView, TraceView};
 
+#[derive(Default)]
 pub(crate) struct Page {
-    text: String,
-    colour: bool,
+    pub(super) blocks: Vec<Block>,
+}
+
+pub(super) enum Block {
+    Line(String),
+    Gap,
+    Heading(Cell),
+    /// The first row is the header.
+    Table(Vec<Vec<Cell>>),
+    Step(String, Box<StepView>),
+    Trace(Box<TraceView>),
 }
 
 pub(super) struct Cell(pub String, pub Style);
@@ -49,34 +58,16 @@ pub(super) fn counted(count: impl ToString, noun: &str) -> String {
 }
 
 impl Page {
-    pub(super) fn new(colour: bool) -> Self {
-        Self { text: String::new(), colour }
-    }
-
-    pub(super) fn finish(self) -> String {
-        self.text
-    }
-
-    fn push(&mut self, text: &str, style: Style) {
-        let style = if self.colour { style } else { Style::new() };
-        self.text += &format!("{style}{}{style:#}", printable(text));
-    }
-
     pub(super) fn line(&mut self, text: impl AsRef<str>) {
-        self.push(text.as_ref(), Style::new());
-        self.text.push('\n');
+        self.blocks.push(Block::Line(text.as_ref().into()));
     }
 
     pub(super) fn gap(&mut self) {
-        if !self.text.is_empty() && !self.text.ends_with("\n\n") {
-            self.text.push('\n');
-        }
+        self.blocks.push(Block::Gap);
     }
 
     pub(super) fn heading(&mut self, text: impl AsRef<str>, style: Style) {
-        self.gap();
-        self.push(text.as_ref(), style);
-        self.text.push('\n');
+        self.blocks.push(Block::Heading(Cell(text.as_ref().into(), style)));
     }
 
     pub(super) fn table<H: Into<String>>(
@@ -84,44 +75,16 @@ impl Page {
         header: impl IntoIterator<Item = H>,
         rows: impl IntoIterator<Item = Vec<Cell>>,
     ) {
-        let rows = std::iter::once(header.into_iter().map(|title| Cell(title.into(), BOLD)).collect())
-            .chain(rows)
-            .collect_vec();
-        let width =
-            |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| printable(&cell.0).width()).max();
-        let widths = (0..).map_while(width).collect_vec();
-        self.gap();
-        for row in &rows {
-            for (Cell(text, style), width) in row.iter().zip(&widths) {
-                self.push(text, *style);
-                self.text += &" ".repeat(width + 2 - printable(text).width());
-            }
-            self.text.truncate(self.text.trim_end_matches(' ').len());
-            self.text.push('\n');
-        }
+        let header = header.into_iter().map(|title| Cell(title.into(), BOLD)).collect();
+        self.blocks.push(Block::Table(std::iter::once(header).chain(rows).collect()));
     }
 
-    pub(super) fn step(&mut self, number: impl std::fmt::Display, step: &StepView) {
-        self.line(format!("{number:>5}  {}", step.text));
-        step.details.iter().for_each(|detail| self.line(format!("         {detail}")));
+    pub(super) fn step(&mut self, number: impl ToString, step: &StepView) {
+        self.blocks.push(Block::Step(number.to_string(), Box::new(step.clone())));
     }
 
     pub(super) fn trace(&mut self, trace: &TraceView) {
-        const LONGEST: usize = 400;
-        // In a large layout, only the objects that take part are worth their line.
-        let takes_part =
-            |start: &&StepView| trace.start.len() <= 8 || trace.trace.iter().any(|step| step.object == start.object);
-        for (index, start) in trace.start.iter().filter(takes_part).enumerate() {
-            self.step(if index == 0 { "start" } else { "" }, start);
-        }
-        let left_out = LONGEST / 2..trace.trace.len().saturating_sub(LONGEST / 2);
-        for (index, step) in trace.trace.iter().enumerate() {
-            if !left_out.contains(&index) {
-                self.step(index + 1, step);
-            } else if index == left_out.start {
-                self.line(format!("  ...  {} more; --json has them all", counted(left_out.len(), "step")));
-            }
-        }
+        self.blocks.push(Block::Trace(Box::new(trace.clone())));
         trace.doubts.iter().for_each(|doubt| self.line(format!("  This trace is possibly spurious: {doubt}.")));
     }
 }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::page::{Page, style_of};
+use super::page::{Page, counted, style_of};
 use super::{Content, Outcome};
 use crate::execution::{Ending, Runner, TraceView, describe_failure, innermost};
 use crate::semantics::State;
@@ -66,6 +66,8 @@ pub(crate) struct RunReport {
     /// The steps at which the model allowed another reaction too; 0 is the start-up.
     choices: Vec<usize>,
     ending: Option<String>,
+    /// The scenarios that gave what they expect. The run shown is the last one tried.
+    scenarios_passed: Vec<String>,
     #[serde(flatten)]
     trace: TraceView,
     #[serde(skip)]
@@ -100,8 +102,13 @@ impl RunReport {
             ending,
             trace: TraceView::new(system, runner.trace.clone()),
             outcome,
+            scenarios_passed: Vec::new(),
             shown: None,
         }
+    }
+
+    pub fn with_scenarios(self, scenarios_passed: Vec<String>) -> Self {
+        Self { scenarios_passed, ..self }
     }
 }
 
@@ -140,6 +147,12 @@ impl Content for RunReport {
                 .join(", ");
             page.gap();
             page.line(format!("The model leaves a choice at {places}; the first alternative was taken."));
+        }
+        if !self.scenarios_passed.is_empty() {
+            page.heading(
+                format!("{} gave the expected outputs and states.", counted(self.scenarios_passed.len(), "scenario")),
+                style_of(Outcome::Holds),
+            );
         }
         if !self.violates.is_empty() {
             page.heading(format!("This run violates {}.", self.violates.join(", ")), style_of(Outcome::Violated));

@@ -1,6 +1,7 @@
 //! What all engines share: the limits that they work within, and the form of their results.
 
 mod limits;
+pub(crate) mod memory;
 mod parallel;
 mod survey;
 

@@ -1,8 +1,11 @@
 //! Where input bytes come from. This is the library's only access to the disk.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+
+use sha2::{Digest, Sha256};
 
 /// The largest input file, and the most that a zipped project may unpack to.
 pub(crate) const MAX_FILE_BYTES: u64 = 512 << 20;
@@ -61,4 +64,25 @@ pub(crate) fn decode_text(bytes: &[u8]) -> (String, bool) {
     // A byte-order mark overrides `encoding` here.
     let text = encoding.decode(bytes).0;
     (text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n"), is_guess)
+}
+
+#[derive(Clone, serde::Serialize)]
+pub(crate) struct Checksum {
+    pub file: String,
+    pub sha256: String,
+}
+
+/// Notes the checksum of exactly the bytes that were read.
+pub(crate) struct Recording<'a> {
+    pub files: &'a dyn Files,
+    pub checksums: RefCell<Vec<Checksum>>,
+}
+
+impl Files for Recording<'_> {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let bytes = self.files.read(path)?;
+        let sha256 = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+        self.checksums.borrow_mut().push(Checksum { file: path.display().to_string(), sha256 });
+        Ok(bytes)
+    }
 }

@@ -7,6 +7,6 @@ mod suggest;
 
 pub use diagnostic::Diagnostic;
 pub(crate) use diagnostic::Problem;
-pub(crate) use files::{Disk, Files, InMemory, MAX_FILE_BYTES, decode_text};
+pub(crate) use files::{Checksum, Disk, Files, InMemory, MAX_FILE_BYTES, Recording, decode_text};
 pub(crate) use span::{SourceFile, Span};
 pub(crate) use suggest::suggest;

@@ -74,24 +74,24 @@ fn foreign_reads(id: ObjectId, rule: &Rule) -> BTreeSet<(ObjectId, Slot)> {
     values.flat_map(Expr::slots_read).filter(|&(object, _)| object != id).collect()
 }
 
-/// What an event does to the object that acts.
+/// What an event does to the core of the object that acts.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(super) enum Deed {
-    /// `rule` is a place in `Events::rules`. A free event comes from a hidden object, and bypasses the pool.
+    /// `rule` is a place in `Events::rules`.
     Accept {
         cause: Cause,
         rule: usize,
-        is_free: bool,
     },
     Send(Send),
     Commit,
-    Notify(ConditionId),
-    Input(system::Event),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(super) enum Task {
     Do(Deed),
+    /// Takes this event from the head of the pool.
+    Take(system::Event),
+    Lower(ConditionId),
     Deliver {
         events: Vec<system::Event>,
         needs_room: bool,
@@ -167,8 +167,11 @@ impl Events {
                 builder.work(id);
             }
             for &event in &book.system.objects[id].inputs {
-                let tasks = builder.observers(Vec::from_iter(event.as_input(id)));
-                builder.add(id, Kind::Input, Deed::Input(event), Expr::boolean(true), tasks, BTreeSet::new());
+                let tasks = builder
+                    .arrival(id, vec![event], true)
+                    .into_iter()
+                    .chain(builder.observers(Vec::from_iter(event.as_input(id))));
+                builder.add(id, Kind::Input, Expr::boolean(true), tasks.collect(), BTreeSet::new());
             }
         }
         Ok(builder.events)
@@ -242,21 +245,18 @@ impl Builder<'_> {
         &mut self,
         actor: ObjectId,
         kind: Kind,
-        deed: Deed,
         guard: Expr,
-        others: Vec<(usize, Task)>,
+        tasks: Vec<(usize, Task)>,
         mut guesses_about: BTreeSet<ObjectId>,
     ) {
         guesses_about.extend(self.hidden_in(&guard));
-        let (rule, is_timeout) = if let Deed::Accept { cause, rule, .. } = deed {
-            (Some(rule), matches!(cause, Cause::Timeout(_)))
-        } else {
-            (None, false)
+        let (rule, is_timeout) = match tasks.first() {
+            Some(&(_, Task::Do(Deed::Accept { cause, rule }))) => (Some(rule), matches!(cause, Cause::Timeout(_))),
+            _ => (None, false),
         };
-        let own = self.levels.of_object[actor].map(|level| (level, Task::Do(deed)));
         let whole = Remainder {
             guard: self.weakened(&guard, true),
-            tasks: own.into_iter().chain(others).sorted_by_key(|&(level, _)| level).collect(),
+            tasks: tasks.into_iter().sorted_by_key(|&(level, _)| level).collect(),
             must_overflow: false,
         };
         let is_stimulus = self.assumption.rtc.is_global() && (is_timeout || kind == Kind::Input);
@@ -273,6 +273,14 @@ impl Builder<'_> {
             .collect()
     }
 
+    fn deed(&self, id: ObjectId, deed: Deed) -> Vec<(usize, Task)> {
+        Vec::from_iter(self.levels.core_level(id).map(|level| (level, Task::Do(deed))))
+    }
+
+    fn arrival(&self, receiver: ObjectId, events: Vec<system::Event>, needs_room: bool) -> Option<(usize, Task)> {
+        Some((self.levels.of_object[receiver]?.pool, Task::Deliver { events, needs_room }))
+    }
+
     fn deliveries(&self, sender: ObjectId, sends: &[Send]) -> Vec<(usize, Task)> {
         let receivers = sends.iter().filter_map(|send| send.receiver.object()).unique();
         let delivery = |receiver: ObjectId| {
@@ -280,10 +288,7 @@ impl Builder<'_> {
                 .iter()
                 .filter(|send| send.receiver.object() == Some(receiver))
                 .map(|send| system::Event::Signal(send.signal));
-            Some((
-                self.levels.of_object[receiver]?,
-                Task::Deliver { events: events.collect(), needs_room: receiver != sender },
-            ))
+            self.arrival(receiver, events.collect(), receiver != sender)
         };
         receivers
             .filter_map(delivery)
@@ -294,16 +299,17 @@ impl Builder<'_> {
     /// Adds the events of a deed that commits: one that raises the monitors, and one for each condition that can fail.
     fn commit(
         &mut self,
-        template: (ObjectId, Kind, Deed),
+        (id, kind): (ObjectId, Kind),
         guard: Expr,
         mut tasks: Vec<(usize, Task)>,
         after: impl Fn(&Expr) -> Expr,
         guesses: BTreeSet<ObjectId>,
     ) {
-        let (system, (id, kind, deed)) = (self.book.system, template);
+        let system = self.book.system;
+        let own = tasks.iter().filter(|(_, task)| matches!(task, Task::Do(_) | Task::Take(_))).cloned().collect_vec();
         let mut guards = vec![guard];
         for monitor in system.objects[id].watchers.iter().map(|&monitor: &MonitorId| &system.monitors[monitor]) {
-            let Some(level) =
+            let Some(facets) =
                 self.levels.of_object[monitor.object].filter(|_| self.hidden_in(&monitor.condition).is_empty())
             else {
                 continue;
@@ -317,17 +323,17 @@ impl Builder<'_> {
                 self.add(
                     id,
                     Kind::Failing(failure),
-                    deed.clone(),
                     Expr::all(guards.iter().cloned().chain([after.is_defined().negated()])),
-                    Vec::new(),
+                    own.clone(),
                     guesses.clone(),
                 );
                 guards.push(after.is_defined());
             }
             let condition = Expr::all([monitor.condition.clone().negated(), after]);
+            let level = if self.assumption.rtc.is_atomic() { facets.pool } else { facets.raised };
             tasks.push((level, Task::Raise { monitor: monitor.event, condition, needs_room: monitor.object != id }));
         }
-        self.add(id, kind, deed, Expr::all(guards), tasks, guesses);
+        self.add(id, kind, Expr::all(guards), tasks, guesses);
     }
 
     /// The hidden objects that can make this event arrive.
@@ -349,22 +355,19 @@ impl Builder<'_> {
         let hidden = if let Cause::Event(event) = cause { self.hidden_sources(id, event) } else { BTreeSet::new() };
         let free = (!hidden.is_empty()).then_some((true, hidden));
         for (is_free, guesses) in std::iter::once((false, BTreeSet::new())).chain(free) {
-            let deed = Deed::Accept { cause, rule: self.events.rules.len(), is_free };
+            let mut tasks = self.deed(id, Deed::Accept { cause, rule: self.events.rules.len() });
+            // An event from a hidden object bypasses the pool.
+            if let (Cause::Event(event), false) = (cause, is_free) {
+                tasks.extend(self.levels.of_object[id].map(|facets| (facets.pool, Task::Take(event))));
+            }
             let kind = if let Cause::Timeout(_) = cause { Kind::Timeout } else { Kind::Internal };
             match rule.fault {
-                Some(fault) => {
-                    self.add(id, Kind::Failing(fault.of(id)), deed, rule.condition.clone(), Vec::new(), guesses)
-                }
+                Some(fault) => self.add(id, Kind::Failing(fault.of(id)), rule.condition.clone(), tasks, guesses),
                 None if self.assumption.rtc.is_atomic() => {
-                    self.commit(
-                        (id, kind, deed),
-                        rule.condition.clone(),
-                        self.deliveries(id, &rule.record.sends),
-                        |before| rule.after(id, before),
-                        guesses,
-                    );
+                    tasks.extend(self.deliveries(id, &rule.record.sends));
+                    self.commit((id, kind), rule.condition.clone(), tasks, |before| rule.after(id, before), guesses);
                 }
-                None => self.add(id, kind, deed, rule.condition.clone(), Vec::new(), guesses),
+                None => self.add(id, kind, rule.condition.clone(), tasks, guesses),
             }
         }
         self.events.rules.push(rule);
@@ -373,7 +376,13 @@ impl Builder<'_> {
     fn work(&mut self, id: ObjectId) {
         let (system, always) = (self.book.system, || Expr::boolean(true));
         for &send in self.book.rules[id].iter().flat_map(|(_, rule)| &rule.record.sends).unique() {
-            self.add(id, Kind::Internal, Deed::Send(send), always(), self.deliveries(id, &[send]), BTreeSet::new());
+            self.add(
+                id,
+                Kind::Internal,
+                always(),
+                [self.deed(id, Deed::Send(send)), self.deliveries(id, &[send])].concat(),
+                BTreeSet::new(),
+            );
         }
         let after = |before: &Expr| {
             before.substitute(&mut |variable| match *variable {
@@ -382,9 +391,11 @@ impl Builder<'_> {
                 _ => None,
             })
         };
-        self.commit((id, Kind::Internal, Deed::Commit), always(), Vec::new(), after, BTreeSet::new());
+        self.commit((id, Kind::Internal), always(), self.deed(id, Deed::Commit), after, BTreeSet::new());
         for condition in system.objects[id].monitors.indices() {
-            self.add(id, Kind::Internal, Deed::Notify(condition), always(), Vec::new(), BTreeSet::new());
+            let lower = self.levels.of_object[id].map(|facets| (facets.raised, Task::Lower(condition)));
+            let tasks = lower.into_iter().chain(self.arrival(id, vec![system::Event::Change(condition)], true));
+            self.add(id, Kind::Internal, always(), tasks.collect(), BTreeSet::new());
         }
     }
 }

@@ -100,7 +100,7 @@ impl<'s, 'a> Inquiry<'s, 'a> {
         let at_rest = self.space.operations.stable(stuck)?;
         let Operations { diagrams, relation, .. } = &mut self.space.operations;
         let has_finished = &mut |level, value| {
-            relation.levels.part(level, value).is_none_or(|(id, part)| part.local.has_finished(system.chart(id)))
+            relation.levels.local(level, value).is_none_or(|(id, local)| local.has_finished(system.chart(id)))
         };
         let finished = diagrams.select(at_rest, has_finished)?;
         Ok([

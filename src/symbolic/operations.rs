@@ -33,23 +33,25 @@ pub(super) struct Operations<'a> {
     closure: Vec<Option<Rest>>,
     /// Recursion only goes down, so one for each level is enough.
     drafts: Vec<Draft>,
-    /// By `Mode`, and then for `saturate`.
-    caches: [Cache; 4],
+    /// By `Mode`.
+    caches: [Cache; 3],
+    /// For each node, what it saturates to; `EMPTY` if that is not known.
+    closures: Vec<Set>,
 }
 
 impl<'a> Operations<'a> {
     pub fn new(diagrams: Diagrams<'a>, relation: Relation<'a>) -> Self {
         let drafts = relation.levels.all.iter().map(|_| Draft::default()).collect();
-        Self { diagrams, relation, closure: Vec::new(), drafts, caches: Default::default() }
+        Self { diagrams, relation, closure: Vec::new(), drafts, caches: Default::default(), closures: Vec::new() }
     }
 
     pub fn close_under(&mut self, events: Vec<Option<Rest>>) {
         self.closure = events;
-        self.caches = Default::default();
+        (self.caches, self.closures) = Default::default();
     }
 
     pub fn collect_garbage(&mut self, roots: &mut [Set]) -> Result<(), Stop> {
-        self.caches = Default::default();
+        (self.caches, self.closures) = Default::default();
         self.diagrams.collect_garbage(roots)
     }
 
@@ -107,16 +109,71 @@ impl<'a> Operations<'a> {
         if set <= END {
             return Ok(set);
         }
-        if let Some(known) = self.caches[3].get(set, 0) {
+        if let Some(known) = self.closure_of(set) {
+            return Ok(known);
+        }
+        let with_closed_children =
+            self.map_children(set, |operations, child| operations.saturate_from(child, level + 1))?;
+        let closed = self.close(with_closed_children, level)?;
+        Ok(self.note_closure(set, closed))
+    }
+
+    #[inline]
+    fn closure_of(&self, set: Set) -> Option<Set> {
+        self.closures.get(set as usize).copied().filter(|&closed| closed != EMPTY)
+    }
+
+    fn note_closure(&mut self, set: Set, closed: Set) -> Set {
+        self.closures.resize(self.closures.len().max(set as usize + 1), EMPTY);
+        self.closures[set as usize] = closed;
+        closed
+    }
+
+    /// Saturates a node whose children are saturated already.
+    fn close(&mut self, set: Set, level: usize) -> Result<Set, Stop> {
+        let Some(events) = self.closure[level].filter(|_| set != EMPTY) else { return Ok(set) };
+        if let Some(known) = self.closure_of(set) {
             return Ok(known);
         }
         for place in self.diagrams.range(set) {
             let (value, child) = self.diagrams.edge(place);
-            let saturated = self.saturate_from(child, level + 1)?;
-            self.add(level, value, saturated)?;
+            self.add(level, value, child)?;
         }
-        let saturated = self.finish(level, true)?;
-        Ok(self.caches[3].put(set, 0, saturated))
+        // A move that stays within the object only spreads children around. Letting those finish first means that the
+        // costly moves see few distinct children.
+        let mut far = Vec::new();
+        loop {
+            while let Some(value) = self.next_pending(level) {
+                let child = self.drafts[level].children[value as usize];
+                self.step(level, value, child, events, Mode::Fire, |relation, rest| {
+                    relation.stays_in_object(rest, level)
+                })?;
+                far.push(value);
+            }
+            if far.is_empty() {
+                break;
+            }
+            far.sort_unstable();
+            far.dedup();
+            for (value, child) in
+                far.drain(..).map(|value| (value, self.drafts[level].children[value as usize])).collect::<Vec<_>>()
+            {
+                self.step(level, value, child, events, Mode::Fire, |relation, rest| {
+                    !relation.stays_in_object(rest, level)
+                })?;
+            }
+        }
+        let closed = self.finish(level)?;
+        self.note_closure(closed, closed);
+        Ok(self.note_closure(set, closed))
+    }
+
+    #[inline]
+    fn next_pending(&mut self, level: usize) -> Option<u32> {
+        let draft = &mut self.drafts[level];
+        let value = draft.pending.pop_front()?;
+        draft.is_pending[value as usize] = false;
+        Some(value)
     }
 
     #[inline]
@@ -131,26 +188,38 @@ impl<'a> Operations<'a> {
     }
 
     fn compute(&mut self, set: Set, rest: Rest, level: usize, mode: Mode) -> Result<Set, Stop> {
-        let is_touched = self.relation.top(rest) == level;
-        for place in self.diagrams.range(set) {
-            let (value, child) = self.diagrams.edge(place);
-            if is_touched {
-                self.step(level, value, child, rest, mode)?;
-            } else {
-                let below = self.apply(child, rest, level + 1, mode)?;
-                self.add(level, value, below)?;
+        let mut result = if self.relation.top(rest) == level {
+            for place in self.diagrams.range(set) {
+                let (value, child) = self.diagrams.edge(place);
+                self.step(level, value, child, rest, mode, |_, _| true)?;
             }
+            self.finish(level)?
+        } else {
+            self.map_children(set, |operations, child| operations.apply(child, rest, level + 1, mode))?
+        };
+        if mode == Mode::Fire {
+            result = self.close(result, level)?;
         }
-        let result = self.finish(level, mode == Mode::Fire)?;
         Ok(self.caches[mode as usize].put(set, rest, result))
     }
 
     #[inline]
-    fn step(&mut self, level: usize, value: u32, child: Set, rest: Rest, mode: Mode) -> Result<(), Stop> {
+    fn step(
+        &mut self,
+        level: usize,
+        value: u32,
+        child: Set,
+        rest: Rest,
+        mode: Mode,
+        is_wanted: impl Fn(&Relation, Rest) -> bool,
+    ) -> Result<(), Stop> {
         let moves = self.relation.moves(rest, value)?;
         self.diagrams.spend(moves.len() + 1)?;
         for place in moves {
             let (next, rest) = self.relation.move_at(place);
+            if !is_wanted(&self.relation, rest) {
+                continue;
+            }
             let below = self.apply(child, rest, level + 1, mode)?;
             self.add(level, if mode == Mode::Filter { value } else { next }, below)?;
         }
@@ -178,15 +247,9 @@ impl<'a> Operations<'a> {
         Ok(())
     }
 
-    fn finish(&mut self, level: usize, saturates: bool) -> Result<Set, Stop> {
-        let events = if saturates { self.closure[level] } else { None };
-        while let Some(value) = self.drafts[level].pending.pop_front() {
-            self.drafts[level].is_pending[value as usize] = false;
-            if let Some(events) = events {
-                self.step(level, value, self.drafts[level].children[value as usize], events, Mode::Fire)?;
-            }
-        }
+    fn finish(&mut self, level: usize) -> Result<Set, Stop> {
         let (draft, first) = (&mut self.drafts[level], self.diagrams.stack.len());
+        draft.pending.drain(..).for_each(|value| draft.is_pending[value as usize] = false);
         draft.values.sort_unstable();
         self.diagrams
             .stack

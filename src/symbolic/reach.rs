@@ -64,7 +64,7 @@ impl<'a> Space<'a> {
     }
 
     fn new(plan: &Plan<'a>, copied: &Copied) -> Result<Self, Stop> {
-        let levels = Levels::new(plan.book.system, plan.order, &plan.watches);
+        let levels = Levels::new(plan.book.system, plan.assumption, plan.order, &plan.watches);
         let Events { all, rules } = Events::new(plan.book, &levels, plan.assumption, copied)?;
         let (mut diagrams, mut relation) = (
             Diagrams::new(plan.watch, plan.budget.effort),
@@ -87,11 +87,11 @@ impl<'a> Space<'a> {
     fn widen(&mut self, copied: &mut Copied) -> Result<bool, Stop> {
         let (Operations { diagrams, relation, .. }, mut is_wider) = (&mut self.operations, false);
         let mut note = |level, value| {
-            if let Some((object, part)) = relation.levels.part(level, value) {
+            if let Some((object, local)) = relation.levels.local(level, value) {
                 copied
                     .iter_mut()
                     .filter(|((owner, _), _)| *owner == object)
-                    .for_each(|((_, slot), values)| is_wider |= values.insert(part.local.slots[*slot]));
+                    .for_each(|((_, slot), values)| is_wider |= values.insert(local.slots[*slot]));
             }
             true
         };
@@ -127,18 +127,21 @@ impl<'a> Space<'a> {
             return Ok(());
         }
         self.reached = self.operations.stable(self.reached)?;
+        // Objects that command nobody go first, and then those that command the most: the sets stay smallest so.
+        let system = self.operations.relation.levels.system;
+        let actors = actors.into_iter().sorted_by_key(|&actor| {
+            let commanded = system.receivers_of(actor).len();
+            (commanded > 0, std::cmp::Reverse(commanded))
+        });
         let stimuli = actors
-            .into_iter()
-            .rev()
             .flat_map(|actor| self.by_level(|event| event.is_stimulus && event.actor == actor))
             .flatten()
             .collect_vec();
-        let (mut unchanged, mut next_collection) = (0, FIRST_COLLECTION);
-        for &stimulus in stimuli.iter().cycle() {
-            unchanged = if self.close_stable(stimulus)? { 1 } else { unchanged + 1 };
-            if unchanged >= stimuli.len() {
-                break;
-            }
+        let (mut unchanged, mut next_collection, mut at) = (0, FIRST_COLLECTION, 0);
+        while unchanged < stimuli.len() {
+            let changed = self.close_stable(stimuli[at])?;
+            unchanged = if changed { 0 } else { unchanged + 1 };
+            at = (at + 1) % stimuli.len();
             if self.operations.diagrams.size() > next_collection {
                 self.collect_garbage()?;
                 next_collection = FIRST_COLLECTION.max(4 * self.operations.diagrams.size());

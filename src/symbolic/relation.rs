@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use itertools::Itertools;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
 use super::events::{Deed, Remainder, Task, primed};
 use super::levels::{Level, Levels};
@@ -35,9 +35,10 @@ pub(super) struct Relation<'a> {
     pub assumption: Assumption,
     rules: Vec<Rule>,
     meanings: IndexSet<Meaning, FxBuildHasher>,
-    /// For each rest, the first level that it reads or writes.
-    tops: Vec<u32>,
-    known: FxHashMap<(Rest, u32), (u32, u32)>,
+    /// For each rest, the first and the last level that it reads or writes.
+    spans: Vec<(usize, usize)>,
+    /// For each rest and each value, the places of its moves.
+    known: Vec<Vec<Option<(u32, u32)>>>,
     moves: Vec<(u32, Rest)>,
     /// Whether some move was dropped for overflowing, reachable or not.
     pub may_overflow: bool,
@@ -61,8 +62,8 @@ impl<'a> Relation<'a> {
             assumption,
             rules,
             meanings,
-            tops: vec![u32::MAX],
-            known: FxHashMap::default(),
+            spans: vec![(usize::MAX, 0)],
+            known: vec![Vec::new()],
             moves: Vec::new(),
             may_overflow: false,
             max_values,
@@ -75,12 +76,19 @@ impl<'a> Relation<'a> {
 
     #[inline]
     pub fn top(&self, rest: Rest) -> usize {
-        self.tops[rest as usize] as usize
+        self.spans[rest as usize].0
     }
 
-    fn number(&mut self, meaning: Meaning, top: usize) -> Rest {
+    /// Whether it ends within the object that `level` belongs to.
+    #[inline]
+    pub fn stays_in_object(&self, rest: Rest, level: usize) -> bool {
+        self.spans[rest as usize].1 <= self.levels.last_of_object[level]
+    }
+
+    fn number(&mut self, meaning: Meaning, span: (usize, usize)) -> Rest {
         let (index, is_new) = self.meanings.insert_full(meaning);
-        self.tops.extend(is_new.then_some(top as u32));
+        self.spans.extend(is_new.then_some(span));
+        self.known.extend(is_new.then(Vec::new));
         index as Rest
     }
 
@@ -89,7 +97,7 @@ impl<'a> Relation<'a> {
         remainder
             .tasks
             .retain(|(_, task)| !matches!(task, Task::Raise { condition, .. } if condition.as_constant() == Some(0)));
-        let mut top = remainder.tasks.first().map(|&(level, _)| level);
+        let mut levels = remainder.tasks.iter().map(|&(level, _)| level).collect_vec();
         let conditions = remainder
             .tasks
             .iter()
@@ -97,13 +105,13 @@ impl<'a> Relation<'a> {
         for expr in conditions.chain([&remainder.guard]) {
             expr.walk(&mut |part| {
                 if let Expr::Attribute(object, _) | Expr::InState(object, ..) = part {
-                    top = top.into_iter().chain(self.levels.of_object.get(*object).copied().flatten()).min();
+                    levels.extend(self.levels.core_level(*object));
                 }
             });
         }
-        match top {
+        match levels.into_iter().minmax().into_option() {
             _ if remainder.guard.as_constant() == Some(0) => None,
-            Some(top) => Some(self.number(Meaning::One(remainder), top)),
+            Some(span) => Some(self.number(Meaning::One(remainder), span)),
             None => (!remainder.must_overflow && holds(&remainder.guard, &|_: ObjectId, _: Slot| 0) == Ok(true))
                 .then_some(DONE),
         }
@@ -116,17 +124,20 @@ impl<'a> Relation<'a> {
         groups
             .into_iter()
             .enumerate()
-            .map(|(level, group)| (!group.is_empty()).then(|| self.number(Meaning::Any(group), level)))
+            .map(|(level, group)| (!group.is_empty()).then(|| self.number(Meaning::Any(group), (level, usize::MAX))))
             .collect()
     }
 
     /// Reverses the moves learnt so far, which must include all that `forward` takes from reachable states.
     pub fn reversed(&mut self, forward: &[Option<Rest>]) -> Vec<Option<Rest>> {
         let reverse = |relation: &mut Self, rest: Rest| {
-            if rest == DONE { DONE } else { relation.number(Meaning::Reversed(rest), relation.top(rest)) }
+            if rest == DONE { DONE } else { relation.number(Meaning::Reversed(rest), relation.spans[rest as usize]) }
         };
         let mut flipped = Vec::new();
-        for ((rest, value), (start, end)) in self.known.clone().into_iter().sorted() {
+        let known = self.known.iter().zip(0..).flat_map(|(values, rest)| {
+            values.iter().zip(0..).filter_map(move |(places, value)| Some((rest, value, (*places)?)))
+        });
+        for (rest, value, (start, end)) in known.collect_vec() {
             for (next, below) in self.moves[start as usize..end as usize].to_vec() {
                 flipped.push(((reverse(self, rest), next), (value, reverse(self, below))));
             }
@@ -146,16 +157,18 @@ impl<'a> Relation<'a> {
     /// The places of the moves of `rest` from a value at its top level.
     #[inline]
     pub fn moves(&mut self, rest: Rest, value: u32) -> Result<Range<usize>, Stop> {
-        match self.known.get(&(rest, value)) {
-            Some(&(start, end)) => Ok(start as usize..end as usize),
-            None => self.learn(rest, value).map(|moves| self.remember((rest, value), moves)),
+        match self.known[rest as usize].get(value as usize) {
+            Some(&Some((start, end))) => Ok(start as usize..end as usize),
+            _ => self.learn(rest, value).map(|moves| self.remember((rest, value), moves)),
         }
     }
 
-    fn remember(&mut self, key: (Rest, u32), moves: impl IntoIterator<Item = (u32, Rest)>) -> Range<usize> {
+    fn remember(&mut self, (rest, value): (Rest, u32), moves: impl IntoIterator<Item = (u32, Rest)>) -> Range<usize> {
         let start = self.moves.len();
         self.moves.extend(moves);
-        self.known.insert(key, (start as u32, self.moves.len() as u32));
+        let known = &mut self.known[rest as usize];
+        known.resize(known.len().max(value as usize + 1), None);
+        known[value as usize] = Some((start as u32, self.moves.len() as u32));
         start..self.moves.len()
     }
 
@@ -219,13 +232,19 @@ impl<'a> Relation<'a> {
         let (own, later) = remainder.tasks.split_at(remainder.tasks.partition_point(|&(at, _)| at == level));
         let has_room = self.assumption.has_room(before.pool.len());
         let first = match own.first() {
-            Some((_, Task::Do(deed))) => self.perform(deed, object, before, has_room),
+            Some((_, Task::Do(deed))) => self.perform(deed, object, before),
             _ => Some(before.clone()),
         };
         let Some(state) = first else { return Ok(Vec::new()) };
         let after =
             own.first().is_some_and(|(_, task)| *task == Task::Do(Deed::Commit)).then(|| Arc::clone(&state.local));
-        let resolve = |expr: &Expr| resolved(system, expr, object, &before.local, after.as_deref());
+        let resolve = |expr: &Expr| {
+            if self.levels.core_level(object) == Some(level) {
+                resolved(system, expr, object, &before.local, after.as_deref())
+            } else {
+                expr.clone()
+            }
+        };
         let guard = resolve(&remainder.guard);
         if guard.as_constant() == Some(0) {
             return Ok(Vec::new());
@@ -234,6 +253,12 @@ impl<'a> Relation<'a> {
         let mut edits = vec![Edited { state, overflows: false, obligations: vec![guard], risen: Vec::new() }];
         for (_, task) in own {
             match task {
+                Task::Take(event) if before.pool.first() != Some(event) => edits.clear(),
+                Task::Take(_) => edits.iter_mut().for_each(|edit| _ = edit.state.pool.remove(0)),
+                Task::Lower(monitor) if !before.raised.contains(monitor) => edits.clear(),
+                Task::Lower(monitor) => {
+                    edits.iter_mut().for_each(|edit| edit.state.raised.retain(|other| other != monitor))
+                }
                 Task::Deliver { needs_room: true, .. } if !has_room => edits.clear(),
                 Task::Deliver { events, .. } => edits.iter_mut().for_each(|edit| edit.state.pool.extend(events)),
                 Task::Raise { monitor, condition, needs_room } => {
@@ -299,48 +324,36 @@ impl<'a> Relation<'a> {
         Ok(orders.into_iter().map(finish).collect())
     }
 
-    fn perform(&self, deed: &Deed, object: ObjectId, before: &ObjectState, has_room: bool) -> Option<ObjectState> {
+    fn perform(&self, deed: &Deed, object: ObjectId, before: &ObjectState) -> Option<ObjectState> {
         let chart = self.levels.system.chart(object);
-        let changed = |change: &dyn Fn(&mut ObjectState)| {
-            let mut state = before.clone();
-            change(&mut state);
-            state
+        let accepted = match (deed, &before.work) {
+            (Deed::Send(send), Some(work)) if work.sends.first() == Some(send) => None,
+            (Deed::Commit, Some(work)) if work.sends.is_empty() => None,
+            (&Deed::Accept { cause, rule }, None) => Some((cause, &self.rules[rule])),
+            _ => return None,
         };
-        match *deed {
-            Deed::Send(send) => {
-                (before.work.as_ref()?.sends.first() == Some(&send)).then(|| changed(&ObjectState::advance))
-            }
-            Deed::Commit => before.work.as_ref()?.sends.is_empty().then(|| changed(&ObjectState::advance)),
-            Deed::Notify(condition) => {
-                (has_room && before.raised.contains(&condition)).then(|| changed(&|state| state.notify(condition)))
-            }
-            Deed::Input(event) => has_room.then(|| changed(&|state| state.pool.push(event))),
-            Deed::Accept { .. } if before.work.is_some() => None,
-            Deed::Accept { cause: Cause::Event(event), is_free: false, .. } if before.pool.first() != Some(&event) => {
-                None
-            }
-            Deed::Accept { cause, rule, is_free } => {
-                let mut state = before.clone();
-                if let (Cause::Event(event), true) = (cause, is_free) {
-                    state.pool.insert(0, event);
-                }
-                let is_due = if let Cause::Timeout(_) = cause {
-                    state.may_time_out(chart)
-                } else {
-                    state.agenda(chart).contains(&cause)
-                };
-                let rule = Some(&self.rules[rule]).filter(|_| is_due)?;
-                if rule.fault.is_none() {
-                    let next = Arc::new(rule.apply(&before.local, cause)?);
-                    state.accept(
-                        &Reaction { cause, record: rule.record.clone(), next: Ok(Arc::clone(&next)) },
-                        &next,
-                        self.assumption.rtc.is_atomic(),
-                    );
-                }
-                Some(state)
-            }
+        let mut state = before.clone();
+        let Some((cause, rule)) = accepted else {
+            state.advance();
+            return Some(state);
+        };
+        // Whether the real pool offers the event is for another task to tell.
+        if let Cause::Event(event) = cause {
+            state.pool.insert(0, event);
         }
+        let is_due = if let Cause::Timeout(_) = cause {
+            state.may_time_out(chart)
+        } else {
+            state.agenda(chart).contains(&cause)
+        };
+        if !is_due {
+            return None;
+        }
+        let next =
+            if rule.fault.is_none() { Arc::new(rule.apply(&before.local, cause)?) } else { Arc::clone(&before.local) };
+        let reaction = Reaction { cause, record: rule.record.clone(), next: Ok(Arc::clone(&next)) };
+        state.accept(&reaction, &next, self.assumption.rtc.is_atomic());
+        Some(state)
     }
 }
 

@@ -30,7 +30,7 @@ pub(crate) use error::{IllFormed, LayoutError};
 pub(crate) use interference::order_dependencies;
 pub(crate) use order::{interaction_order, level_order};
 pub(crate) use queries::*;
-pub(crate) use signals::{Parameter, SignalId, SignalKindId, Signals};
+pub(crate) use signals::{Parameter, Signal, SignalId, SignalKindId, Signals};
 
 use std::sync::Arc;
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use index_vec::IndexVec;
+use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::{Event, Guard, Object, ObjectId, Statement, System};
@@ -104,15 +105,42 @@ pub(crate) fn interaction_order(system: &System) -> Vec<ObjectId> {
     system.objects.indices().sorted_by(|a, b| places[a.index()].total_cmp(&places[b.index()])).collect()
 }
 
-/// From the top of a decision diagram down.
+/// From the top of a decision diagram down, each object just below those that it depends on.
+///
+/// In a ladder, each route needs what the one before needs and a little more, so few dependencies go first. That
+/// would scatter a long line, which keeps the order of its links.
 pub(crate) fn level_order(system: &System) -> Vec<ObjectId> {
+    let linked = |id| [system.read_by(id), system.receivers_of(id), system.watched_by(id)].into_iter().flatten();
+    let links: IndexVec<ObjectId, BTreeSet<_>> = system.objects.indices().map(|id| linked(id).collect()).collect();
+    let mut users: IndexVec<ObjectId, usize> = index_vec::index_vec![0; links.len()];
+    let one_way = |id: ObjectId| links[id].iter().copied().filter(|&other| !links[other].contains(&id)).collect_vec();
+    let mut needs: IndexVec<ObjectId, Vec<ObjectId>> = links.indices().map(one_way).collect();
+    needs.iter().flatten().for_each(|&needed| users[needed] += 1);
+    needs.iter_mut().for_each(|needed| needed.sort_by_key(|&id| users[id]));
+
+    let arrange = |roots: &[ObjectId]| {
+        let (mut order, mut seen) = (IndexSet::new(), BTreeSet::<ObjectId>::new());
+        let all = roots.iter().filter(|&&id| users[id] == 0).chain(roots);
+        let mut stack = all.rev().map(|&id| (id, false)).collect_vec();
+        while let Some((id, is_ready)) = stack.pop() {
+            if is_ready {
+                order.insert(id);
+            } else if seen.insert(id) {
+                stack.push((id, true));
+                stack.extend(needs[id].iter().map(|&needed| (needed, false)));
+            }
+        }
+        order
+    };
+    let length = |order: &IndexSet<ObjectId>| -> usize {
+        let place = |id: ObjectId| order.get_index_of(&id).unwrap_or(0);
+        let of_object = |id: ObjectId| links[id].iter().map(|&other| place(id).abs_diff(place(other))).sum::<usize>();
+        links.indices().map(of_object).sum()
+    };
     if let Ok(names) = std::env::var("ORDER") {
-        return match names.as_str() {
-            "rev" => interaction_order(system).into_iter().rev().collect(),
-            "decl" => system.objects.indices().collect(),
-            "rdecl" => system.objects.indices().rev().collect(),
-            _ => names.split(',').map(|name| system.objects.position(|object| object.name == name).unwrap()).collect(),
-        };
+        return names.split(',').map(|name| system.objects.position(|object| object.name == name).unwrap()).collect();
     }
-    interaction_order(system)
+    let line = arrange(&interaction_order(system));
+    let ladder = arrange(&links.indices().sorted_by_key(|&id| needs[id].len()).collect_vec());
+    if 2 * length(&line) < length(&ladder) { line } else { ladder }.into_iter().collect()
 }

@@ -1,8 +1,10 @@
 //! The model as drawn, free of any exporter's habits. Every list is in file order.
 
+mod interaction;
 mod machine;
 mod structure;
 
+pub(crate) use interaction::*;
 pub(crate) use machine::*;
 pub(crate) use structure::*;
 
@@ -22,6 +24,7 @@ pub(crate) struct Model {
     pub signals: IndexVec<SignalId, Signal>,
     pub machines: IndexVec<MachineId, Machine>,
     pub instances: IndexVec<InstanceId, Instance>,
+    pub interactions: Vec<Interaction>,
     /// What the named file itself holds; files that it refers to are not counted.
     pub counts: Counts,
     pub notes: Vec<Note>,

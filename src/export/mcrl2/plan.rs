@@ -66,6 +66,8 @@ pub(super) struct Plan<'a> {
     pub senders: IndexVec<ObjectId, BTreeSet<ObjectId>>,
     /// Under atomic RTC, the variable that says whether a step raises the monitor.
     pub rises: IndexVec<MonitorId, String>,
+    /// The variables whose bits number one order of several change events.
+    pub order_bits: Vec<String>,
     /// The channels that wait for a stable state, and so need every process.
     pub stable_only: BTreeSet<Channel>,
     space: RefCell<Namespace>,
@@ -131,6 +133,7 @@ impl<'a> Plan<'a> {
                     space.fresh(format!("rises_{}_{}", names.objects[monitor.object], monitor.event.index() + 1))
                 })
                 .collect(),
+            order_bits: (1..=64).map(|bit| space.fresh(format!("order_{bit}"))).collect(),
             published,
             reads,
             sources,

@@ -88,12 +88,14 @@ fn atomic_step(plan: &Plan, id: ObjectId, actor: ObjectId, source: Source) -> Su
     }
     let ordered = match changes {
         Some(changes) if risen.len() > 1 => {
-            summand = summand.also_over("order: Nat");
-            conditions.push(format!(
-                "order < {} && order < orders(#{changes})",
-                (1..=risen.len()).fold(1, usize::saturating_mul)
-            ));
-            Some(format!("arrange(order, {changes})"))
+            // The toolset enumerates Booleans far faster than a bounded natural number.
+            let count = (1..=risen.len()).fold(1, usize::saturating_mul);
+            let bits = &plan.order_bits[..=(count - 1).ilog2() as usize];
+            let order =
+                bits.iter().enumerate().map(|(place, bit)| format!("if({bit}, {}, 0)", 1_u64 << place)).join(" + ");
+            summand = summand.also_over(&format!("{}: Bool", bits.join(", ")));
+            conditions.push(format!("{order} < orders(#{changes})"));
+            Some(format!("arrange({order}, {changes})"))
         }
         changes => changes,
     };

@@ -2,6 +2,7 @@ mod cases;
 mod jani;
 mod mcrl2;
 mod modest;
+mod net;
 mod promela;
 mod text;
 

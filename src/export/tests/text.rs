@@ -63,9 +63,11 @@ fn graphviz_and_plantuml_draw_the_diagrams_with_names_as_text() {
     {
         bench.write("model.dot", &export(&model, Format::Dot, &Options::default()));
         bench.write("model.puml", &export(&model, Format::PlantUml, &Options::default()));
-        bench.run("dot -Tsvg -O model.dot && plantuml -tsvg model.puml");
+        bench.write("net.dot", &export(&model, Format::NetDot, &Options::default()));
+        bench.run("dot -Tsvg -O model.dot && nop net.dot > /dev/null && plantuml -tsvg model.puml");
     }
-    for drawing in ["model.dot.svg", "model_001.svg"] {
+    bench.run("dot -Tsvg -O net.dot");
+    for drawing in ["model.dot.svg", "model_001.svg", "net.dot.svg"] {
         assert!(bench.run(&format!("cat {drawing}")).contains("\\&lt;b&gt;%date()**x**"), "{drawing}");
     }
 }

@@ -4,6 +4,7 @@ mod associations;
 mod behaviours;
 mod classes;
 mod instances;
+mod interactions;
 mod labels;
 mod machines;
 mod omissions;

@@ -92,7 +92,10 @@ impl<'a> Reader<'a> {
             "Port" => (Impact::None, "ports are not read; signals go to objects"),
             "Connector" => (impact, "connectors are not read; links come from instances or the project file"),
             "Constraint" => (Impact::None, "constraints are not checked; state it as a property"),
-            "Interaction" => (Impact::None, "interactions describe runs and cause none, so they are not read"),
+            "Interaction" if self.read_interaction(element) => {
+                (Impact::None, "it causes no behaviour; `xumlc scenarios` checks it")
+            }
+            "Interaction" => (Impact::None, "it has no message, so it is not read"),
             _ if element.reference("specification").is_some() => (Impact::None, "methods of operations are not run"),
             _ => (impact, "it is not run, because only state machines are"),
         };

@@ -2,12 +2,12 @@
 
 use memmap2::MmapMut;
 
-pub(super) const HUGE_PAGE_WORDS: usize = 1 << 18;
+pub(crate) const HUGE_PAGE_WORDS: usize = 1 << 18;
 
-pub(super) struct OutOfMemory;
+pub(crate) struct OutOfMemory;
 
 /// Zeroed 64-bit words.
-pub(super) enum Words {
+pub(crate) enum Words {
     Heap(Vec<u64>),
     Mapped(MmapMut),
 }
@@ -43,7 +43,7 @@ impl Words {
 }
 
 #[inline]
-pub(super) fn prefetch<T>(place: &T) {
+pub(crate) fn prefetch<T>(place: &T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: SSE is part of x86-64, and a prefetch has no effect that a program can observe.
     unsafe {
