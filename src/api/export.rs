@@ -67,7 +67,14 @@ impl Model {
         let omits_witnesses = format == Format::Promela && options.only.is_empty();
         properties.retain(|property| !(options.without_properties || omits_witnesses && property.wants_witness));
         let ground = || Ground::new(&system, assumption, properties);
-        let sizes = || pool_sizes(&system, assumption);
+        let mut sizes = || {
+            let (sizes, are_exact) = pool_sizes(&system, assumption);
+            // Promela asserts that its pools are large enough.
+            if !are_exact && format != Format::Promela {
+                warnings.push("the pools' sizes come from a partial search with a margin; a run that needs more is missing from the export".into());
+            }
+            sizes
+        };
         let mut summary = None;
         let text = match format {
             Format::Mcrl2 => export::mcrl2(&ground()?, templates)?,
@@ -98,7 +105,7 @@ impl Model {
 }
 
 /// From a search that is short enough not to be noticed, however many objects there are.
-fn pool_sizes(system: &System, assumption: Assumption) -> Vec<usize> {
+fn pool_sizes(system: &System, assumption: Assumption) -> (Vec<usize>, bool) {
     let max_states = (4_000_000 / system.objects.len().pow(2)).clamp(20, 200_000) as u64;
     let sample = Limits { threads: Some(1), max_states: Some(max_states), ..Limits::default() };
     sample.watch("states", |watch| explicit::pool_sizes(system, assumption, watch))

@@ -38,6 +38,7 @@ impl Model {
         let usage = if covers { survey(&[])?.usage } else { None };
         let (catalog, condition) = (Catalog::new(&system, assumption), system.extra_conditions.first());
         let mut report = ScenariosReport::new(&system, assumption, covers.then_some(options.coverage));
+        report.lacks_consent = system.skips_behaviour() && !self.accepts_opaque(options);
         // A proof that the condition is out of reach saves a search through every stable state.
         if let Some((wording, condition)) = goal.zip(condition) {
             let goals = vec![Goal {

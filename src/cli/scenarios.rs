@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use xumlc::{Coverage, Outcome, Report};
 
-use super::arguments::{Assumptions, Budget, Input};
+use super::arguments::{Assumptions, Budget, Input, Opaque};
 use super::output::{Page, Style};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -34,6 +34,9 @@ pub struct Scenarios {
     /// The most stimuli in one scenario
     #[arg(long, value_name = "K")]
     max_steps: Option<u32>,
+    /// What skipped actions mean for the result [default: the project's, else strict]
+    #[arg(long, value_enum)]
+    opaque: Option<Opaque>,
     /// Write them as CSV: to this file, or to standard output in place of the text
     #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
     csv: Option<PathBuf>,
@@ -60,6 +63,7 @@ impl Scenarios {
             Criterion::Pairs => Coverage::Pairs,
         };
         options.reach = self.to;
+        options.accept_opaque = self.opaque.map(|opaque| opaque == Opaque::Abstract);
         options.all_scenarios = self.all;
         options.max_steps = self.max_steps.map(|steps| steps as usize);
         options.limits = self.budget.limits();

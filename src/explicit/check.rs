@@ -22,8 +22,9 @@ pub(crate) fn explore(system: &System, assumption: Assumption, watch: &Watch) ->
     (search.extent(), search.incidents().collect())
 }
 
-/// How many events each pool has to hold, judged by a search within the watch's limits, with a margin if it is cut short.
-pub(crate) fn pool_sizes(system: &System, assumption: Assumption, watch: &Watch) -> Vec<usize> {
+/// How many events each pool has to hold, judged by a search within the watch's limits, with a margin if it is
+/// cut short. Also says whether the sizes are exact.
+pub(crate) fn pool_sizes(system: &System, assumption: Assumption, watch: &Watch) -> (Vec<usize>, bool) {
     let catalog = Catalog::new(system, assumption);
     let extent = search_all(&catalog, watch).extent();
     let size = |longest: usize| match (extent.is_cut, extent.stop) {
@@ -31,7 +32,7 @@ pub(crate) fn pool_sizes(system: &System, assumption: Assumption, watch: &Watch)
         (false, None) => longest.max(1),
         (false, Some(_)) => (longest + 4).min(POOL_CAPACITY),
     };
-    system.objects.indices().map(|object| size(catalog.longest_pool(object))).collect()
+    (system.objects.indices().map(|object| size(catalog.longest_pool(object))).collect(), extent.is_complete())
 }
 
 fn search_all<'a>(catalog: &'a Catalog<'a>, watch: &'a Watch) -> Search<'a> {

@@ -17,7 +17,6 @@ pub(super) struct Dialect {
 
 #[derive(Clone, Copy)]
 pub(super) struct Printer<'a> {
-    pub system: &'a System,
     pub names: &'a Names<'a>,
     pub dialect: &'a Dialect,
     /// An object whose slots are read from other variables than their own.

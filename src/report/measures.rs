@@ -56,6 +56,7 @@ impl Measured {
         }
         own.certain = [own.certain[0].min(corner.certain[0]), own.certain[1].max(corner.certain[1])];
         own.is_complete &= corner.is_complete;
+        own.is_approximate |= corner.is_approximate;
         own.notes = own.notes.iter().chain(&corner.notes).unique().cloned().collect();
         for (curve, other) in own.curve.iter_mut().zip(&corner.curve) {
             for point in &mut curve.points {
@@ -120,7 +121,9 @@ impl MeasuresReport {
         };
         let is_missed = least.is_some_and(|least| worst_low < least) || most.is_some_and(|most| worst_high > most);
         least.or(most).map(|_| {
-            if is_missed {
+            if measured.evaluation.is_approximate {
+                Outcome::Inconclusive
+            } else if is_missed {
                 Outcome::Violated
             } else if is_met && !self.lacks_consent {
                 Outcome::Holds
@@ -153,7 +156,7 @@ impl MeasuresReport {
             });
             let extremes = measured.extremes.map(|ends| {
                 format!(
-                    "over the ends of the interval constants, the value runs from {} to {}",
+                    "over the ends of the interval constants, the value runs from {} to {}; these are its extremes only if it is monotone in each",
                     number(ends[0]),
                     number(ends[1])
                 )

@@ -72,6 +72,11 @@ pub(crate) trait Content: Send + Sync {
         None
     }
 
+    /// For a browser, where long cells wrap.
+    fn write_wide(&self, page: &mut Page) {
+        self.write(page);
+    }
+
     fn plots(&self) -> Vec<html::Plot> {
         Vec::new()
     }
@@ -119,12 +124,6 @@ impl Report {
         Self { origin: Some(origin), ..self }
     }
 
-    fn page(&self) -> Page {
-        let mut page = Page::default();
-        self.content.write(&mut page);
-        page
-    }
-
     /// The gist, from which the command line takes its exit status.
     pub fn outcome(&self) -> Outcome {
         self.content.outcome()
@@ -137,7 +136,9 @@ impl Report {
 
     /// For people; its wording may change between releases. `colour` adds ANSI styles.
     pub fn text(&self, colour: bool) -> String {
-        terminal::render(&self.page(), colour)
+        let mut page = Page::default();
+        self.content.write(&mut page);
+        terminal::render(&page, colour)
     }
 
     /// For programs: one object, whose keys stay in later releases.

@@ -3,23 +3,25 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::page::{BOLD, Page, counted, printable, style_of};
+use super::page::{BOLD, Cell, Page, counted, printable, style_of};
 use super::{Content, Outcome};
 use crate::scenarios::{Coverage, DiagramResult, Exchange, Expectation, Suite};
 use crate::semantics::Assumption;
 use crate::system::System;
 
 pub(crate) struct ScenariosReport {
-    pub(super) model: String,
-    pub(super) assumption: Assumption,
+    model: String,
+    assumption: Assumption,
     /// `None` if a condition, or all scenarios, were asked for.
     coverage: Option<Coverage>,
+    /// Whether behaviour was skipped without the user's consent.
+    pub lacks_consent: bool,
     pub suite: Suite,
     pub diagrams: Vec<DiagramResult>,
 }
 
 /// What the model allows besides the expected answer.
-pub(super) fn other_outcomes(exchange: &Exchange, before: Option<&Expectation>) -> Vec<String> {
+fn other_outcomes(exchange: &Exchange, before: Option<&Expectation>) -> Vec<String> {
     let others = exchange.alternatives.iter().map(|other| {
         Some([other.output_lines(), other.state_lines(before)].concat().join("; ")).filter(|text| !text.is_empty())
     });
@@ -27,13 +29,28 @@ pub(super) fn other_outcomes(exchange: &Exchange, before: Option<&Expectation>) 
     others.chain(exchange.may_go_astray.then(|| "a step fails, or the system never settles".into())).collect()
 }
 
-pub(super) fn stimulus(exchange: &Exchange) -> String {
+fn stimulus(exchange: &Exchange) -> String {
     exchange.stimulus.as_ref().map_or("the system starts".into(), ToString::to_string)
 }
 
 impl ScenariosReport {
     pub fn new(system: &System, assumption: Assumption, coverage: Option<Coverage>) -> Self {
-        Self { model: system.name.clone(), assumption, coverage, suite: Suite::default(), diagrams: Vec::new() }
+        Self {
+            model: system.name.clone(),
+            assumption,
+            coverage,
+            lacks_consent: false,
+            suite: Suite::default(),
+            diagrams: Vec::new(),
+        }
+    }
+
+    fn write_gaps_and_diagrams(&self, page: &mut Page) {
+        for (title, items) in self.gaps() {
+            page.heading(title, BOLD);
+            items.iter().for_each(|item| page.line(format!("  {item}")));
+        }
+        self.diagram_verdicts().for_each(|(outcome, verdict)| page.heading(verdict, style_of(outcome)));
     }
 
     fn criterion(&self) -> &'static str {
@@ -49,7 +66,7 @@ impl ScenariosReport {
         self.suite.total - self.suite.unreachable.len() - self.suite.not_reached.len()
     }
 
-    pub(super) fn summary(&self) -> String {
+    fn summary(&self) -> String {
         let Suite { scenarios, total, stop, .. } = &self.suite;
         let steps = counted(scenarios.iter().map(|scenario| scenario.steps.len()).sum::<usize>(), "step");
         let covering = if *total == 0 {
@@ -57,18 +74,27 @@ impl ScenariosReport {
         } else {
             format!(", covering {} of {}", self.covered(), counted(total, self.criterion()))
         };
+        let skipped = if self.lacks_consent {
+            " Behaviour of the model was skipped, so this is inconclusive; accept that with --opaque abstract."
+        } else {
+            ""
+        };
         let stopped = stop.map(|stop| format!(" The search stopped early, because {stop}.")).unwrap_or_default();
-        format!("{} with {steps} under {}{covering}.{stopped}", counted(scenarios.len(), "scenario"), self.assumption)
+        format!(
+            "{} with {steps} under {}{covering}.{stopped}{skipped}",
+            counted(scenarios.len(), "scenario"),
+            self.assumption
+        )
     }
 
     /// What could not be covered, under a heading for each reason.
-    pub(super) fn gaps(&self) -> impl Iterator<Item = (&'static str, &Vec<String>)> {
+    fn gaps(&self) -> impl Iterator<Item = (&'static str, &Vec<String>)> {
         [("Proved unreachable", &self.suite.unreachable), ("Not reached within the limit", &self.suite.not_reached)]
             .into_iter()
             .filter(|(_, items)| !items.is_empty())
     }
 
-    pub(super) fn diagram_verdicts(&self) -> impl Iterator<Item = (Outcome, String)> {
+    fn diagram_verdicts(&self) -> impl Iterator<Item = (Outcome, String)> {
         self.diagrams.iter().map(|DiagramResult { name, location, feasible, message, reason }| {
             let (message, reason) = (message.as_deref().unwrap_or_default(), reason.as_deref().unwrap_or_default());
             match feasible {
@@ -93,7 +119,11 @@ impl Content for ScenariosReport {
             (_, suite) if suite.stop.is_some() || !suite.not_reached.is_empty() => Outcome::Inconclusive,
             _ => Outcome::Holds,
         };
-        self.diagram_verdicts().map(|(outcome, _)| outcome).fold(own, Outcome::max)
+        if self.lacks_consent {
+            Outcome::Inconclusive
+        } else {
+            self.diagram_verdicts().map(|(outcome, _)| outcome).fold(own, Outcome::max)
+        }
     }
 
     fn write(&self, page: &mut Page) {
@@ -109,11 +139,23 @@ impl Content for ScenariosReport {
             }
         }
         page.heading(self.summary(), BOLD);
-        for (title, items) in self.gaps() {
-            page.heading(title, BOLD);
-            items.iter().for_each(|item| page.line(format!("  {item}")));
+        self.write_gaps_and_diagrams(page);
+    }
+
+    fn write_wide(&self, page: &mut Page) {
+        page.line(self.summary());
+        self.write_gaps_and_diagrams(page);
+        for scenario in &self.suite.scenarios {
+            page.heading(&scenario.name, BOLD);
+            let rows = scenario.exchanges().enumerate().map(|(index, (exchange, before))| {
+                let (outputs, states) =
+                    (exchange.expected.output_lines().join("; "), exchange.expected.state_lines(before).join("; "));
+                [index.to_string(), stimulus(exchange), outputs, states, other_outcomes(exchange, before).join(" | ")]
+                    .map(Cell::from)
+                    .into()
+            });
+            page.table(["step", "stimulus", "expected outputs", "new states", "also allowed"], rows);
         }
-        self.diagram_verdicts().for_each(|(outcome, verdict)| page.heading(verdict, style_of(outcome)));
     }
 
     fn premises(&self) -> Vec<String> {

@@ -1,5 +1,7 @@
 //! A trace as a sequence diagram, in SVG and in PlantUML.
 
+use std::cmp::Ordering;
+
 use indexmap::IndexSet;
 use itertools::Itertools;
 
@@ -103,10 +105,16 @@ impl Sequence {
                 let line =
                     if from == to { format!("M{start} {}h18v10H{end}", y - 10) } else { format!("M{start} {y}H{end}") };
                 let back = if to > from { -7 } else { 7 };
-                let x = if from == to { start + 22 } else { start.min(end) + 10 };
+                // The label stays by the acting object, which is the end that a wide diagram is scrolled to.
+                let (acting, other) = if from == 0 { (end, start) } else { (start, end) };
+                let (x, anchor) = match acting.cmp(&other) {
+                    Ordering::Less => (acting + 10, "start"),
+                    Ordering::Equal => (acting + 22, "start"),
+                    Ordering::Greater => (acting - 10, "end"),
+                };
                 let dashes = if is_change { "4 3" } else { "none" };
                 format!(
-                    r##"<g><title>{}</title><path d="{line}" fill="none" stroke="#1c2733" stroke-dasharray="{dashes}"/><path d="M{end} {y}l{back} -3.5v7z" fill="#1c2733"/><text x="{x}" y="{}">{}</text></g>"##,
+                    r##"<g><title>{}</title><path d="{line}" fill="none" stroke="#1c2733" stroke-dasharray="{dashes}"/><path d="M{end} {y}l{back} -3.5v7z" fill="#1c2733"/><text x="{x}" y="{}" text-anchor="{anchor}">{}</text></g>"##,
                     escaped(label),
                     y - 5,
                     escaped(&shortened(label, LONGEST_LABEL))

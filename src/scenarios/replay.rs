@@ -67,9 +67,11 @@ pub(super) fn run(system: &System, assumption: Assumption, scenario: &Scenario) 
         };
         let answers = settled(system, assumption, first);
         let is_listed = |(answer, _): &&(Option<Expectation>, Trace)| {
-            answer.as_ref().map_or(exchange.may_go_astray, |answer| {
-                *answer == exchange.expected || exchange.alternatives.contains(answer)
-            })
+            // A response that can go on for ever has more answers than a scenario can list.
+            exchange.may_go_astray
+                || answer
+                    .as_ref()
+                    .is_some_and(|answer| *answer == exchange.expected || exchange.alternatives.contains(answer))
         };
         let (fitting, unlisted) = (
             answers.iter().filter(|(answer, _)| answer.as_ref() == Some(&exchange.expected)),

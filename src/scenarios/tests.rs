@@ -207,6 +207,6 @@ proptest! {
         prop_assume!(graph.is_some());
         let report = testing::json(model.scenarios(&Options { rtc: vec![rtc], limits: Limits { max_states: Some(10_000), ..Limits::default() }, ..Options::default() }));
         prop_assert_eq!(&report["coverage"]["not_reached"], &Value::Array(Vec::new()));
-        prop_assert!(passes(&model, &report));
+        prop_assert!(passes(&model, &report), "{}", report);
     }
 }

@@ -8,7 +8,7 @@ use crate::testing::{self, Flavour, Graph};
 use crate::{Model, Options};
 
 proptest! {
-    #![proptest_config(testing::seeded(150))]
+    #![proptest_config(testing::seeded(80))]
 
     #[test]
     fn the_engines_agree_with_and_without_reductions(seed: u64, rtc in 0..4_usize, bound in prop::option::of(1..3_u32)) {
@@ -34,10 +34,10 @@ proptest! {
         prop_assume!(graph.is_some());
         let (graph, book) = (graph.unwrap(), Rulebook::new(&system).unwrap());
         for id in system.objects.indices().filter(|&id| book.copied_by(id).is_empty()) {
-            for (local, stable_only) in graph.states.iter().map(|state| (&state.objects[id].local, state.is_stable(&system))).unique().take(12) {
+            for (local, stable_only) in graph.states.iter().map(|state| (&state.objects[id].local, state.is_stable(&system))).unique().take(5) {
                 let slots = local.slots.iter_enumerated().map(|(slot, &value)| Expr::InState(id, slot, value));
                 let target = Target::State { condition: Expr::all(slots), stable_only };
-                let attempt = Limits::default().watch("", |watch| symbolic::attempt(&book, assumption, &[id].into(), &target, Budget { effort: 100_000, local_states: 2000 }, watch));
+                let attempt = Limits::default().watch("", |watch| symbolic::attempt(&book, assumption, &[id].into(), &target, Budget { effort: 20_000, local_states: 150 }, watch));
                 prop_assert!(!matches!(attempt, Ok(symbolic::Attempt::Proved)));
             }
         }

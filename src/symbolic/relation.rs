@@ -138,7 +138,8 @@ impl<'a> Relation<'a> {
             values.iter().zip(0..).filter_map(move |(places, value)| Some((rest, value, (*places)?)))
         });
         for (rest, value, (start, end)) in known.collect_vec() {
-            for (next, below) in self.moves[start as usize..end as usize].to_vec() {
+            for index in start..end {
+                let (next, below) = self.moves[index as usize];
                 flipped.push(((reverse(self, rest), next), (value, reverse(self, below))));
             }
         }
@@ -195,9 +196,7 @@ impl<'a> Relation<'a> {
                         return Ok(Vec::new());
                     };
                     let mut armed = value == 1;
-                    let violates = messages
-                        .iter()
-                        .fold(false, |violates, &message| monitor.observe(&mut armed, message) || violates);
+                    let violates = messages.iter().filter(|&&message| monitor.observe(&mut armed, message)).count() > 0;
                     let below =
                         (violates || !must_violate).then(|| Remainder { tasks: tasks.to_vec(), ..remainder.clone() });
                     return Ok(Vec::from_iter(below.and_then(|below| Some((armed.into(), self.rest(below)?)))));

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::classes::{Classes, Ranges};
 use super::compile::{Compiler, behaviour};
-use super::environment::add_inputs;
+use super::environment::{add_inputs, unprovided_triggers};
 use super::layout::Layout;
 use super::queries::Resolver;
 use super::{Constants, Monitor, MonitorId, Object, ObjectId, Signals, System};
@@ -59,6 +59,7 @@ pub(crate) fn build(model: &Model, project: &Project, extras: &Extras) -> Result
         max_deferred: project.max_deferred.unwrap_or(DEFAULT_MAX_DEFERRED) as usize,
     };
     system.connect_watchers();
+    system.notes.extend(unprovided_triggers(&system));
     Ok(system)
 }
 

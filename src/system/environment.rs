@@ -8,9 +8,10 @@ use itertools::Itertools;
 use super::compile::Compiler;
 use super::error::Unknown;
 use super::hierarchy::class_named;
-use super::{Event, Object, ObjectId, SignalKindId, Statement};
+use super::{Event, Object, ObjectId, SignalKindId, Statement, System};
 use crate::project::{Table, Word};
-use crate::source::{Diagnostic, Problem};
+use crate::source::{Diagnostic, Problem, Span};
+use crate::uml::{Impact, Note};
 
 pub(super) fn add_inputs(
     compiler: &Compiler,
@@ -68,4 +69,33 @@ fn unsent_triggers(compiler: &Compiler, objects: &IndexVec<ObjectId, Object>) ->
         unsent.iter().filter(|(_, kind)| triggers(&kind.lineage)).map(|&(id, _)| id).collect()
     };
     objects.iter().map(of_object).collect()
+}
+
+/// A trigger that nothing can set off makes its transition dead, and so a proof easier than it should be.
+pub(super) fn unprovided_triggers(system: &System) -> Vec<Note> {
+    let provided: BTreeSet<_> = system.alphabets().into_iter().flatten().collect();
+    let is_provided = |kind: SignalKindId| {
+        let kinds = system.signals.kinds.iter_enumerated().filter(|(_, special)| special.lineage.contains(&kind));
+        kinds.flat_map(|(id, _)| system.signals.of_kind(id)).any(|signal| provided.contains(&Event::Signal(signal)))
+    };
+    let triggers = system.charts.iter().flat_map(|chart| {
+        chart
+            .by_signal
+            .iter()
+            .filter_map(move |(&kind, transitions)| Some((kind, &chart.transitions[*transitions.first()?].span)))
+    });
+    let note = |(kind, span): (SignalKindId, &Span)| Note {
+        impact: Impact::Interpreted,
+        element: format!("signal `{}`", system.signals.kinds[kind].name),
+        message:
+            "it is a trigger, but no object is ever sent it; if it comes from outside, list it under [environment]"
+                .into(),
+        span: span.clone(),
+    };
+    triggers
+        .sorted_by_key(|&(kind, _)| kind)
+        .dedup_by(|a, b| a.0 == b.0)
+        .filter(|&(kind, _)| !is_provided(kind))
+        .map(note)
+        .collect()
 }

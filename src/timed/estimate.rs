@@ -47,12 +47,24 @@ pub(crate) struct Evaluation {
     pub method: serde_json::Map<String, serde_json::Value>,
     pub notes: Vec<String>,
     pub is_complete: bool,
+    /// Whether it has an error of unknown size, which rules out a verdict.
+    pub is_approximate: bool,
 }
 
 impl Evaluation {
     pub fn new(main: Estimate) -> Self {
         let (further, time_in_states, curve, method, notes) = Default::default();
-        Self { certain: [main.low, main.high], main, further, time_in_states, curve, method, notes, is_complete: true }
+        Self {
+            certain: [main.low, main.high],
+            main,
+            further,
+            time_in_states,
+            curve,
+            method,
+            notes,
+            is_complete: true,
+            is_approximate: false,
+        }
     }
 
     pub fn unknown(name: &str, reason: String) -> Self {

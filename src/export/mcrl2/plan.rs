@@ -149,7 +149,7 @@ impl<'a> Plan<'a> {
     }
 
     pub fn printer(&self) -> Printer<'_> {
-        Printer { system: self.ground.system, names: &self.ground.names, dialect: &MCRL2, renamed: None }
+        Printer { names: &self.ground.names, dialect: &MCRL2, renamed: None }
     }
 
     pub fn sort(&self, object: ObjectId, slot: Slot) -> &str {

@@ -61,7 +61,7 @@ pub(crate) fn promela(ground: &Ground, pool_sizes: &[usize], templates: Template
     let mut space = names.rest.clone();
     let emitter = Emitter {
         ground,
-        printer: Printer { system, names, dialect: &PROMELA, renamed: None },
+        printer: Printer { names, dialect: &PROMELA, renamed: None },
         objects: system.objects.indices().map(|id| Variables::new(ground, id, &mut space)).collect(),
         raised: system
             .monitors

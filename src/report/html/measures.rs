@@ -59,6 +59,6 @@ fn over_time(report: &MeasuresReport, measure: usize) -> Option<Plot> {
             curve.points.iter().map(|&[time, value, low, high]| [time / factor, value, low, high]).collect(),
         )
     });
-    let title = format!("{}: {}", first.results[measure].evaluation.main.name, curve.title);
+    let title = [first.results[measure].evaluation.main.name.as_str(), curve.title].iter().dedup().join(": ");
     Some(Plot { title, x_title: format!("time ({unit})"), categories: Vec::new(), series: series.collect() })
 }

@@ -11,7 +11,7 @@ pub(crate) use plot::Plot;
 use itertools::Itertools;
 
 use super::markup::escaped;
-use super::page::{Block, Cell, style_of};
+use super::page::{Block, Cell, Page, style_of};
 use super::{Origin, Outcome, Report};
 use crate::system::System;
 
@@ -20,7 +20,9 @@ const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 
 
 pub(super) fn render(report: &Report, origin: &Origin, command: &str) -> String {
     let system = report.content.as_check().map(|check| &*check.system);
-    let blocks = report.page().blocks;
+    let mut page = Page::default();
+    report.content.write_wide(&mut page);
+    let blocks = page.blocks;
     // The summary comes before the first heading, and the evidence after it.
     let first_heading = blocks.iter().position(|block| matches!(block, Block::Heading(_)));
     let parts = blocks.split_at(first_heading.unwrap_or(blocks.len()));

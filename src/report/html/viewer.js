@@ -65,7 +65,7 @@ for (const viewer of all(document.body, ".viewer")) {
     }
     for (const [place, row] of rows.entries()) row.classList.toggle("current", place === current);
     all(viewer, "output")[0].textContent = `Step ${number} of ${frames[last].number}: ${text}`;
-    reveal(sequence, all(rows[current], "g")[0] ?? rows[current]);
+    reveal(sequence, all(rows[current], "g text")[0] ?? rows[current]);
     if (actor !== null) reveal(pane, cards[actor]);
   };
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use crate::execution::{TraceView, abridged};
+use crate::execution::{TraceView, abridged, innermost};
 use crate::report::markup::escaped;
 use crate::report::sequence::{MOST_STEPS, Sequence};
 use crate::semantics::ObjectState;
@@ -64,7 +64,7 @@ fn standing(system: &System, id: ObjectId, state: &ObjectState) -> Value {
     let pool = state.pool.iter().map(|&event| abridged(&system.event_name(id, event)));
     json!({
         "active": local.active_states(chart).into_iter().map(|state| state.index()).collect_vec(),
-        "values": values.chain(state.work.is_some().then(|| "in mid-reaction".into())).collect_vec(),
+        "values": values.chain(state.work.as_ref().map(|work| format!("on its way to {}", innermost(chart, |state| work.next.is_active(chart, state)).join(", ")))).collect_vec(),
         "pool": pool.chain(deferred).collect_vec(),
     })
 }

@@ -72,7 +72,8 @@ fn eliminate(mut rows: Vec<Row>, watch: &Watch) -> Result<Option<Rewards>, Stop>
 
 /// Sound value iteration (Quatmann and Katoen): what is still to come lies between the extremes of reward over progress.
 fn iterate(rows: &[Row], watch: &Watch) -> Result<Rewards, Stop> {
-    let flat: Vec<(Vec<(usize, f64)>, [f64; 4])> = rows
+    type Onward = Vec<(usize, f64)>;
+    let flat: Vec<(Onward, [f64; 4])> = rows
         .iter()
         .map(|row| {
             let (total, [a, b, c]) = (row.total(), row.rewards);

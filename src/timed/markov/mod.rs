@@ -120,8 +120,9 @@ fn evaluate(
         evaluation.record(key, size);
     }
     if let approximated @ 1.. = delays.iter().filter(|delay| !delay.is_exact).count() {
+        evaluation.is_approximate = true;
         evaluation.notes.push(format!(
-            "approximate: {approximated} of the delays are replaced by up to {} exponential phases (--phases)",
+            "approximate: {approximated} of the delays are replaced by up to {} exponential phases (--phases), so only `simulate` can judge a requirement",
             settings.phases
         ));
     }

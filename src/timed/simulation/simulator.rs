@@ -226,7 +226,7 @@ impl<'a> Simulator<'a> {
             return Err(Abort::Error(failure_error(stage.system, failure)));
         }
         self.steps += 1;
-        if self.steps % 4096 == 0 {
+        if self.steps.is_multiple_of(4096) {
             stage.watch.check().map_err(Abort::Stopped)?;
         }
         // A timer whose guard is false has no move, and is spent.

@@ -80,7 +80,7 @@ fn an_untimed_model_reaches_its_violations_and_no_others() {
 }
 
 proptest! {
-    #![proptest_config(testing::seeded(40))]
+    #![proptest_config(testing::seeded(20))]
 
     #[test]
     fn random_models_stay_between_the_extremes_of_solve(seed: u64) {

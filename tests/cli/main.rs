@@ -1,0 +1,10 @@
+//! The program as a user runs it.
+
+mod bad_input;
+mod commands;
+mod conformance;
+mod desk;
+mod manual;
+mod real_exports;
+mod reports;
+mod stations;
