@@ -65,7 +65,7 @@ class Net:
             todo += new
         return seen
 
-    def settle(self, starts: Iterable[tuple[Marking, Outputs]]) -> set[tuple[Marking, Outputs]]:
+    def settle(self, starts: Iterable[tuple[Marking, Outputs]], most_outputs: int) -> set[tuple[Marking, Outputs]]:
         """The stable markings that follow without a stimulus, each with its outputs object by object."""
         seen = set(starts)
         todo = list(seen)
@@ -73,7 +73,7 @@ class Net:
             marking, outputs = todo.pop()
             for transition, after in self.steps(marking):
                 way = (after, tuple(sorted(outputs + transition.sends(), key=lambda output: output[0])))
-                if not transition.is_stimulus and way not in seen:
+                if not transition.is_stimulus and len(way[1]) <= most_outputs and way not in seen:
                     seen.add(way)
                     todo.append(way)
         return {way for way in seen if self.is_stable(way[0])}
@@ -85,13 +85,13 @@ class Net:
         return wanted <= set(self.configuration(marking))
 
     def fires(self, scenario: dict[str, Any]) -> bool:
-        markings = {way[0] for way in self.settle([(self.initial, ())])}
+        markings = {way[0] for way in self.settle([(self.initial, ())], len(scenario["start"]["outputs"]))}
         for step in scenario["steps"]:
             given = step["stimulus"]
             name = ("{event} of {object} expires" if given["is_timeout"] else "{object} gets {event}").format(**given)
             outputs = sorted(((each["object"], each["signal"]) for each in step["outputs"]), key=lambda each: each[0])
             firsts = [(after, ()) for marking in markings for fired, after in self.steps(marking) if fired.name == name]
-            ends = self.settle(firsts)
+            ends = self.settle(firsts, len(outputs))
             markings = {end for end, sent in ends if list(sent) == outputs and self.shows(end, step["states"])}
         return bool(markings)
 

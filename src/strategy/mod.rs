@@ -28,7 +28,7 @@ pub enum Engine {
 /// `Auto` goes back to the explicit engine for an object with more states than this, such as a large counter.
 const MAX_LOCAL_STATES: usize = 50_000;
 /// The work allowed for a search whose result would only add warnings.
-const PATIENCE: u64 = 300_000_000;
+const PATIENCE: u64 = 60_000_000;
 
 pub(crate) struct Strategy<'a> {
     pub system: &'a System,

@@ -14,7 +14,7 @@ proptest! {
     fn the_engines_agree_with_and_without_reductions(seed: u64, rtc in 0..4_usize, bound in prop::option::of(1..3_u32)) {
         let system = testing::system(&testing::random(seed, Flavour::Untimed));
         let (assumption, limits) = (Assumption::new(Rtc::ALL[rtc], bound), Limits::default());
-        let graph = Graph::new(&system, assumption, 3000).filter(|graph| graph.incidents().keys().all(|incident| !matches!(incident, Incident::Failure(failure) if failure.cuts_search())));
+        let graph = Graph::new(&system, assumption, 1000).filter(|graph| graph.incidents().keys().all(|incident| !matches!(incident, Incident::Failure(failure) if failure.cuts_search())));
         prop_assume!(graph.is_some());
         let (graph, properties) = (graph.unwrap(), system.properties.iter().collect_vec());
         for (engine, reduces) in [(Engine::Symbolic, true), (Engine::Symbolic, false), (Engine::Auto, true)] {

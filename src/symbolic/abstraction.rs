@@ -33,7 +33,7 @@ pub(crate) fn attempt(
     if target.monitor().is_some() && Trace::replay(book.system, assumption, &[], Sought::Target(target)).is_ok() {
         return Ok(Attempt::Reached(BTreeSet::new()));
     }
-    let order: Vec<_> = book.order.iter().copied().filter(|object| kept.contains(object)).collect();
+    let order: Vec<_> = book.order(assumption).iter().copied().filter(|object| kept.contains(object)).collect();
     let (mut space, outcome) = Space::explored(&Plan {
         book,
         assumption,

@@ -13,9 +13,8 @@ use crate::semantics::cached::Usage;
 use crate::semantics::{Assumption, Failure, Incident, Mismatch, Sought, State, Trace, successors};
 use crate::system::{Goal, Property, Target};
 
-/// The analyses that only warn may cost this many times the search itself, and this much in any case.
-const WARNING_FACTOR: u64 = 2;
-const WARNING_EFFORT: u64 = 30_000_000;
+/// The analyses that only warn may cost half as much as the search itself, and this much in any case.
+const WARNING_EFFORT: u64 = 100_000_000;
 
 enum Abort {
     Stopped(Stop),
@@ -49,7 +48,7 @@ pub(crate) fn explore(
     budget: Budget,
     watch: &Watch,
 ) -> (Extent, Vec<Incident>) {
-    let plan = Plan { book, assumption, order: &book.order, watches: Vec::new(), watch, budget };
+    let plan = Plan { book, assumption, order: book.order(assumption), watches: Vec::new(), watch, budget };
     let mut explored = Space::explored(&plan);
     let mut extent = extent(&plan, &mut explored);
     let mut failures = book.starts.iter().filter_map(|start| start.result.as_ref().err().copied()).collect_vec();
@@ -85,7 +84,7 @@ pub(crate) fn check(
 ) -> Result<Survey, Mismatch> {
     let watches =
         properties.iter().flat_map(|property| &property.goals).filter_map(|goal| goal.target.monitor()).collect();
-    let plan = Plan { book, assumption, order: &book.order, watches, watch, budget };
+    let plan = Plan { book, assumption, order: book.order(assumption), watches, watch, budget };
     let mut explored = Space::explored(&plan);
     let mut survey = Survey::open(extent(&plan, &mut explored), properties.len());
     if let (Ok((space, _)), None) = (&mut explored, survey.extent.stop) {
@@ -143,7 +142,7 @@ impl Checker<'_, '_> {
             survey.incidents.extend(self.trace(states, Sought::Incident(incident))?.map(|trace| (incident, trace)));
         }
         let diagrams = &mut self.inquiry.space.operations.diagrams;
-        diagrams.max_effort = diagrams.effort + WARNING_EFFORT.max(WARNING_FACTOR * search_effort);
+        diagrams.max_effort = diagrams.effort + WARNING_EFFORT.max(search_effort / 2);
         match self.warnings(ends, survey) {
             Err(Abort::Stopped(_)) => survey.lacks_warnings = true,
             other => other?,

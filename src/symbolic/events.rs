@@ -19,8 +19,8 @@ const MAX_INSTANCES: usize = 4096;
 pub(crate) struct Rulebook<'a> {
     pub system: &'a System,
     pub(super) rules: IndexVec<ObjectId, Vec<(Cause, Rule)>>,
-    /// From the top of a diagram down.
-    pub(super) order: Vec<ObjectId>,
+    /// Without global RTC, and with it.
+    orders: [Vec<ObjectId>; 2],
     pub(super) starts: Vec<Start>,
     /// For each object, who sends it what.
     senders: IndexVec<ObjectId, BTreeSet<(system::Event, ObjectId)>>,
@@ -48,7 +48,13 @@ impl<'a> Rulebook<'a> {
                     .for_each(|receiver| _ = senders[receiver].insert((system::Event::Signal(send.signal), sender)));
             }
         }
-        Ok(Self { system, rules, order: system::level_order(system), starts: starts(system).collect(), senders })
+        let orders = [false, true].map(|is_global| system::level_order(system, is_global));
+        Ok(Self { system, rules, orders, starts: starts(system).collect(), senders })
+    }
+
+    /// From the top of a diagram down.
+    pub(super) fn order(&self, assumption: Assumption) -> &[ObjectId] {
+        &self.orders[usize::from(assumption.rtc.is_global())]
     }
 
     /// The attributes of other objects that the assignments of `id` read.

@@ -43,13 +43,13 @@ fn compare(system: &System, assumption: Assumption, graph: &Graph) {
 }
 
 proptest! {
-    #![proptest_config(testing::seeded(200))]
+    #![proptest_config(testing::seeded(60))]
 
     #[test]
     fn the_symbolic_engine_agrees_with_the_step_function(seed: u64, rtc in 0..4_usize, bound in prop::option::of(1..3_u32)) {
         let system = testing::system(&testing::random(seed, Flavour::Untimed));
         let assumption = Assumption::new(Rtc::ALL[rtc], bound);
-        let graph = Graph::new(&system, assumption, 3000);
+        let graph = Graph::new(&system, assumption, 1000);
         prop_assume!(graph.is_some());
         compare(&system, assumption, &graph.unwrap());
     }

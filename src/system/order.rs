@@ -108,8 +108,9 @@ pub(crate) fn interaction_order(system: &System) -> Vec<ObjectId> {
 /// From the top of a decision diagram down, each object just below those that it depends on.
 ///
 /// In a ladder, each route needs what the one before needs and a little more, so few dependencies go first. That
-/// would scatter a long line, which keeps the order of its links.
-pub(crate) fn level_order(system: &System) -> Vec<ObjectId> {
+/// would scatter a long line, which keeps the order of its links. Without global RTC the watchers have by far the most
+/// states, so in a small layout they all go to the bottom.
+pub(crate) fn level_order(system: &System, is_global: bool) -> Vec<ObjectId> {
     let linked = |id| [system.read_by(id), system.receivers_of(id), system.watched_by(id)].into_iter().flatten();
     let links: IndexVec<ObjectId, BTreeSet<_>> = system.objects.indices().map(|id| linked(id).collect()).collect();
     let mut users: IndexVec<ObjectId, usize> = index_vec::index_vec![0; links.len()];
@@ -137,10 +138,10 @@ pub(crate) fn level_order(system: &System) -> Vec<ObjectId> {
         let of_object = |id: ObjectId| links[id].iter().map(|&other| place(id).abs_diff(place(other))).sum::<usize>();
         links.indices().map(of_object).sum()
     };
-    if let Ok(names) = std::env::var("ORDER") {
-        return names.split(',').map(|name| system.objects.position(|object| object.name == name).unwrap()).collect();
-    }
     let line = arrange(&interaction_order(system));
     let ladder = arrange(&links.indices().sorted_by_key(|&id| needs[id].len()).collect_vec());
-    if 2 * length(&line) < length(&ladder) { line } else { ladder }.into_iter().collect()
+    let nested = if 2 * length(&line) < length(&ladder) { line } else { ladder };
+    let by_layer = |&id: &ObjectId| (users[id] == 0, users[id], system.chart(id).vertices.len());
+    let layered: IndexSet<_> = links.indices().sorted_by_key(by_layer).collect();
+    if !is_global && 2 * length(&layered) < 3 * length(&nested) { layered } else { nested }.into_iter().collect()
 }

@@ -84,7 +84,7 @@ fn chromium_steps_through_a_trace_offline() {
     let (micro, frames) = (&pages["micro.html"], pages["micro.html"]["frames"].as_array().unwrap());
     let lit = |frame: usize, object: &str| frames[frame][object].to_string();
     assert_eq!(frames.len(), 31);
-    assert!(lit(0, "s1").contains("stop") && lit(30, "s1").contains("proceed"), "{micro}");
+    assert!(lit(0, "s1").contains("warmup") && lit(30, "s1").contains("stop"), "{micro}");
     assert_eq!((&micro["after_click"], &micro["after_button"]), (&frames[20], &frames[0]));
     assert_ne!(frames[20], frames[0]);
 }

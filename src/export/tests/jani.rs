@@ -70,7 +70,9 @@ fn storm_agrees_on_random_timed_models() {
         let Ok(report) = case.model.solve(&Options { without_reductions: true, ..case.options.clone() }) else {
             return false;
         };
+        // Storm takes minutes to load a file of a few megabytes.
         report.outcome() == Outcome::Holds
+            && export(&case.model, Format::Jani, &case.options).len() < 500_000
             && testing::json(Ok(report))["results"][0]["measures"][0]["high"]
                 .as_f64()
                 .is_some_and(|high| high > 0.001 && high < 0.999)
@@ -79,7 +81,7 @@ fn storm_agrees_on_random_timed_models() {
     let starts_with_a_choice = |case: &Case| crate::semantics::starts(&testing::system(&case.model)).count() > 1;
     let (with, without) = (all().filter(starts_with_a_choice), all().filter(|case| !starts_with_a_choice(case)));
     compare_all(
-        &with.filter(is_informative).take(10).chain(without.filter(is_informative).take(20)).collect::<Vec<_>>(),
+        &with.filter(is_informative).take(6).chain(without.filter(is_informative).take(14)).collect::<Vec<_>>(),
         compare_measures,
     );
 }

@@ -45,6 +45,8 @@ fn pm4py_finds_our_stable_states_and_fires_our_scenarios() {
     let mut cases = cases::conformance(2000);
     cases.extend(cases::constructs(24).into_iter().filter(|case| case.states < 1000));
     cases.retain(|case| case.options.rtc == [Rtc::AtomicGlobal] && case.options.pool_bound.is_none());
+    // pm4py takes minutes to load a net of many megabytes.
+    cases.retain(|case| export(&case.model, Format::Pnml, &case.options).len() < 3_000_000);
     compare_all(&cases, |case| {
         let (bench, scenarios) = (Workbench::new(), case.model.scenarios(&case.options).unwrap());
         bench.write("net.pnml", &export(&case.model, Format::Pnml, &case.options));
