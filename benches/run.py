@@ -11,9 +11,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from measure import Run, best, once, prepare, table
+from station import write_station
 
 PROJECT = Path(__file__).resolve().parent.parent
-PEER_LIMIT = 30
+PEER_LIMIT = 20
 STATION_3_STATES = 2_275_279
 
 
@@ -68,18 +69,14 @@ def symbolic() -> str:
 def stations() -> str:
     flawed = Path("station-8.toml").read_text().replace('conflicts = ["west_route2", ', "conflicts = [", 1)
     Path("station-8-flawed.toml").write_text(flawed)
+    cases = ["locking.toml --rtc all", "station-8.toml", "station-8-flawed.toml", write_station(9)]
     rows = []
-    for arguments in ["locking.toml --rtc all", "station-8.toml", "station-8-flawed.toml", "station-50.toml"]:
+    for arguments in [*cases, "station-50.toml --property conflicting_routes_exclude"]:
         run = best(f"xumlc check {arguments} --timeout 60 --json")
         verdicts = [one["verdict"] for result in json.loads(run.output)["runs"] for one in result["properties"]]
         counts = ", ".join(f"{verdicts.count(verdict)} {verdict}" for verdict in sorted(set(verdicts)))
         rows.append([f"`{arguments}`", counts, run.time(), run.memory()])
-    proofs = []
-    for name in re.findall(r'^name = "(.*)"', Path("station-50.toml").read_text(), re.MULTILINE):
-        run = once(f"xumlc check station-50.toml --property {name} --timeout 60 --json", PEER_LIMIT * 3)
-        verdict = json.loads(run.output)["runs"][0]["properties"][0]["verdict"]
-        proofs.append([f"`station-50.toml --property {name}`", verdict, run.time(), run.memory()])
-    return table(["check", "verdicts", "time", "memory"], rows + proofs)
+    return table(["check", "verdicts", "time", "memory"], rows)
 
 
 def solver() -> str:

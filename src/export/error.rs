@@ -26,7 +26,9 @@ pub(crate) enum ExportError {
 impl Problem for ExportError {
     fn hint(&self) -> Option<String> {
         let hint = match self {
-            Self::TooManyRules { .. } => "it has too many cases, or loops through choices; put a state into the loop",
+            Self::TooManyRules { .. } => {
+                "it has too many cases, may exceed 64 bits, or loops through choices; add [ranges], or put a state into the loop"
+            }
             Self::NoStart(_) | Self::Cut(_) => "`xumlc check` shows the trace",
             Self::Incomplete(_) => "raise the limit, or export a smaller layout",
             Self::AbsoluteTime => "give the transition a delay under [delays] in the project file",

@@ -65,7 +65,7 @@ impl fmt::Display for Stop {
             Self::Interrupted => "it was interrupted",
             Self::TooStiff => "its fastest rate is too high for so long a time",
             Self::Effort => "it had used the work allowed for it",
-            Self::Unsuited => "its reactions have too many cases for the symbolic engine (try --engine explicit)",
+            Self::Unsuited => "its reactions have too many cases, or too large values, for the symbolic engine (try --engine explicit)",
             Self::Decided => "every verdict was settled",
         })
     }

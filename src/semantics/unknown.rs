@@ -121,7 +121,7 @@ impl<'a> Unknown<'a> {
         let value = self.committed_form(expr);
         let mut size = 0;
         value.walk(&mut |_| size += 1);
-        if size > MAX_EXPRESSION_SIZE {
+        if size > MAX_EXPRESSION_SIZE || self.system.may_exceed_64_bits(&value) {
             return Err(FaultKind::Unbounded);
         }
         if self.decide(value.is_defined()) { Ok(value) } else { Err(FaultKind::DivisionByZero) }

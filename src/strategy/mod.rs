@@ -129,6 +129,12 @@ impl Strategy<'_> {
         survey.resolutions = resolutions;
         survey.extent.stop = survey.extent.stop.map(|stop| if stop == Stop::Effort { Stop::Decided } else { stop });
         survey.has_no_findings = has_no_findings && survey.extent.stop.is_some();
-        Ok(survey.completed_by(known))
+        let is_cut = survey.extent.is_cut || known.extent.is_cut;
+        let mut survey = survey.completed_by(known);
+        // An abstraction has no pool for what hidden objects send, so it does not see that one overflows.
+        let proofs =
+            survey.resolutions.iter_mut().filter(|resolution| matches!(resolution.answer, Answer::Unreachable));
+        proofs.filter(|_| is_cut).for_each(|resolution| resolution.answer = Answer::Open);
+        Ok(survey)
     }
 }

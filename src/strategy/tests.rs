@@ -65,3 +65,44 @@ fn conflicting_routes_are_settled_on_two_objects_at_a_time() {
         ["violated", "abstraction"]
     );
 }
+
+#[test]
+fn no_engine_says_holds_past_an_overflow() {
+    let flood = ["send ping to peers"; 65].join("; ");
+    let cases = [
+        ("initial -> s".into(), format!("s -> t : go / {flood}"), "b1.in_state(bad)"),
+        (format!("initial -> s / {flood}"), "s -> t : go".into(), "b1.in_state(ok)"),
+        ("initial -> s".into(), "s -> t : go".into(), "a.x*a.x*a.x*a.x > 0"),
+        ("initial -> s".into(), "s -> t : go [x*x*x*x > 0]".into(), "a.in_state(t)"),
+    ];
+    for (start, transition, never) in cases {
+        let sketch = format!(
+            "
+class A
+  attribute x: Integer = 100000
+  role peers: B *
+  machine
+    {start}
+    state s
+    state t
+    {transition}
+    s -> s : idle
+    t -> t : idle
+class B
+  machine
+    initial -> ok
+    state ok
+    state bad
+    ok -> bad : ping"
+        );
+        let objects =
+            "[objects]\na = { class = 'A', peers = ['b1', 'b2'] }\nb1 = { class = 'B' }\nb2 = { class = 'B' }";
+        let model = testing::model(&sketch, &format!("{objects}\n[[property]]\nname = 'p'\nnever = '{never}'"));
+        for engine in [Engine::Explicit, Engine::Symbolic] {
+            let report =
+                testing::json(model.check(&Options { engine, rtc: vec![Rtc::AtomicGlobal], ..Options::default() }));
+            let is_fault = report["outcome"] == "violated";
+            assert!(is_fault || report["runs"][0]["properties"][0]["verdict"] == "inconclusive", "{never}: {report}");
+        }
+    }
+}

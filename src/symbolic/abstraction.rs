@@ -30,6 +30,9 @@ pub(crate) fn attempt(
     budget: Budget,
     watch: &Watch,
 ) -> Result<Attempt, Stop> {
+    if book.starts.iter().any(|start| start.result.as_ref().is_err_and(|failure| failure.cuts_search())) {
+        return Err(Stop::Unsuited);
+    }
     if target.monitor().is_some() && Trace::replay(book.system, assumption, &[], Sought::Target(target)).is_ok() {
         return Ok(Attempt::Reached(BTreeSet::new()));
     }

@@ -31,6 +31,11 @@ pub(super) type Copied = BTreeMap<(ObjectId, Slot), BTreeSet<i32>>;
 
 impl<'a> Rulebook<'a> {
     pub fn new(system: &'a System) -> Result<Self, Stop> {
+        let of_properties = system.properties.iter().flat_map(|property| property.conditions());
+        let conditions = system.monitors.iter().map(|monitor| &monitor.condition).chain(of_properties);
+        if conditions.chain(&system.extra_conditions).any(|condition| system.may_exceed_64_bits(condition)) {
+            return Err(Stop::Unsuited);
+        }
         let alphabets = system.alphabets();
         let of_cause = |id, cause| {
             rules(system, id, cause).map(|rules| rules.into_iter().map(move |rule| (cause, rule))).ok_or(Stop::Unsuited)
@@ -120,8 +125,15 @@ pub(super) struct Remainder {
     pub guard: Expr,
     /// Sorted by level. Within one, the deed comes first, then the deliveries, then the monitors.
     pub tasks: Vec<(usize, Task)>,
-    /// Whether only steps that overflow a pool count.
-    pub must_overflow: bool,
+    pub overflow: Overflow,
+}
+
+/// Which steps count, by whether they overflow a pool from here down.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Overflow {
+    Never,
+    Must,
+    May,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -263,7 +275,7 @@ impl Builder<'_> {
         let whole = Remainder {
             guard: self.weakened(&guard, true),
             tasks: tasks.into_iter().sorted_by_key(|&(level, _)| level).collect(),
-            must_overflow: false,
+            overflow: Overflow::Never,
         };
         let is_stimulus = self.assumption.rtc.is_global() && (is_timeout || kind == Kind::Input);
         self.events.all.push(Event { actor, kind, is_stimulus, whole, rule, guesses_about });

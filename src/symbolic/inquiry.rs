@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::diagrams::{EMPTY, Set};
-use super::events::{Kind, Remainder, Task};
+use super::events::{Kind, Overflow, Remainder, Task};
 use super::operations::Operations;
 use super::reach::Space;
 use crate::search::Stop;
@@ -70,7 +70,7 @@ impl<'s, 'a> Inquiry<'s, 'a> {
             let (failure, variant) = match event.kind {
                 Kind::Failing(failure) => (Some(failure), event.whole.clone()),
                 _ if self.space.operations.relation.may_overflow => {
-                    (None, Remainder { must_overflow: true, ..event.whole.clone() })
+                    (None, Remainder { overflow: Overflow::Must, ..event.whole.clone() })
                 }
                 _ => continue,
             };

@@ -214,7 +214,7 @@ impl<'a> Operations<'a> {
         is_wanted: impl Fn(&Relation, Rest) -> bool,
     ) -> Result<(), Stop> {
         let moves = self.relation.moves(rest, value)?;
-        self.diagrams.spend(moves.len() + 1)?;
+        self.diagrams.spend(moves.len() + 1 + std::mem::take(&mut self.relation.unpaid))?;
         for place in moves {
             let (next, rest) = self.relation.move_at(place);
             if !is_wanted(&self.relation, rest) {

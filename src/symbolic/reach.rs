@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::Budget;
 use super::diagrams::{Diagrams, EMPTY, Set};
-use super::events::{Copied, Event, Events, Kind, Remainder, Rulebook};
+use super::events::{Copied, Event, Events, Kind, Overflow, Remainder, Rulebook};
 use super::levels::Levels;
 use super::operations::Operations;
 use super::relation::{Relation, Rest};
@@ -107,7 +107,7 @@ impl<'a> Space<'a> {
 
     pub fn satisfying(&mut self, set: Set, condition: Expr) -> Result<Set, Stop> {
         let rest =
-            self.operations.relation.rest(Remainder { guard: condition, tasks: Vec::new(), must_overflow: false });
+            self.operations.relation.rest(Remainder { guard: condition, tasks: Vec::new(), overflow: Overflow::Never });
         self.operations.filter(set, rest)
     }
 

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
-use super::events::{Deed, Remainder, Task, primed};
+use super::events::{Deed, Overflow, Remainder, Task, primed};
 use super::levels::{Level, Levels};
 use crate::search::Stop;
 use crate::semantics::{Assumption, Cause, Local, ObjectState, POOL_CAPACITY, Reaction, Rule, holds};
@@ -21,6 +21,8 @@ pub(super) const DONE: Rest = 0;
 
 /// The most change events of one object that may rise together.
 const MAX_UNORDERED: usize = 8;
+/// Rewriting a term of a condition takes about as long as following this many edges.
+const EFFORT_PER_TERM: usize = 8;
 
 #[derive(PartialEq, Eq, Hash)]
 enum Meaning {
@@ -42,6 +44,8 @@ pub(super) struct Relation<'a> {
     moves: Vec<(u32, Rest)>,
     /// Whether some move was dropped for overflowing, reachable or not.
     pub may_overflow: bool,
+    /// The effort of learning that has not been charged to the budget yet.
+    pub unpaid: usize,
     max_values: usize,
 }
 
@@ -66,6 +70,7 @@ impl<'a> Relation<'a> {
             known: vec![Vec::new()],
             moves: Vec::new(),
             may_overflow: false,
+            unpaid: 0,
             max_values,
         }
     }
@@ -104,6 +109,7 @@ impl<'a> Relation<'a> {
             .filter_map(|(_, task)| if let Task::Raise { condition, .. } = task { Some(condition) } else { None });
         for expr in conditions.chain([&remainder.guard]) {
             expr.walk(&mut |part| {
+                self.unpaid += EFFORT_PER_TERM;
                 if let Expr::Attribute(object, _) | Expr::InState(object, ..) = part {
                     levels.extend(self.levels.core_level(*object));
                 }
@@ -112,8 +118,9 @@ impl<'a> Relation<'a> {
         match levels.into_iter().minmax().into_option() {
             _ if remainder.guard.as_constant() == Some(0) => None,
             Some(span) => Some(self.number(Meaning::One(remainder), span)),
-            None => (!remainder.must_overflow && holds(&remainder.guard, &|_: ObjectId, _: Slot| 0) == Ok(true))
-                .then_some(DONE),
+            None => (remainder.overflow != Overflow::Must
+                && holds(&remainder.guard, &|_: ObjectId, _: Slot| 0) == Ok(true))
+            .then_some(DONE),
         }
     }
 
@@ -206,7 +213,7 @@ impl<'a> Relation<'a> {
         let mut moves = Vec::new();
         for (edited, mut below) in outcomes {
             self.may_overflow |= edited.overflows;
-            let counts = !edited.overflows || std::mem::take(&mut below.must_overflow);
+            let counts = !edited.overflows || std::mem::replace(&mut below.overflow, Overflow::May) != Overflow::Never;
             let (Some(below), Level::Object(_, parts)) =
                 (counts.then(|| self.rest(below)).flatten(), &mut self.levels.all[level])
             else {
@@ -291,7 +298,7 @@ impl<'a> Relation<'a> {
         let below = |edit: &Edited| Remainder {
             guard: normal(Expr::all(edit.obligations.clone())),
             tasks: tasks.clone(),
-            must_overflow: remainder.must_overflow,
+            overflow: remainder.overflow,
         };
         edits
             .into_iter()

@@ -3,6 +3,15 @@
 use super::{Expr, Operator, System};
 
 impl System {
+    /// Only the step function notices such an overflow; a rule has no condition for it.
+    pub fn may_exceed_64_bits(&self, expr: &Expr) -> bool {
+        let mut may = false;
+        expr.walk(&mut |part| {
+            may |= matches!(part, Expr::Binary(..)) && matches!(self.interval(part), (i64::MIN, _) | (_, i64::MAX))
+        });
+        may
+    }
+
     /// The lowest and the highest value that `expr` can have, or wider. It must hold no argument.
     pub fn interval(&self, expr: &Expr) -> (i64, i64) {
         match expr {
