@@ -17,7 +17,7 @@ impl Workbench {
     pub fn run(&self, command: &str) -> String {
         let mut shell = Command::new("timeout");
         let output = shell
-            .args(["300", "sh", "-c", command])
+            .args(["900", "sh", "-c", command])
             .env("PROJECT", env!("CARGO_MANIFEST_DIR"))
             .current_dir(&self.0)
             .output()

@@ -7,6 +7,9 @@ use crate::export::syntax::all_of;
 use crate::semantics::{Cause, Rule, Send};
 use crate::system::{Event, MonitorId, ObjectId, Slot};
 
+/// SPIN refuses a `d_step` of more than 2048 statements.
+const MAX_BUNDLED_STATEMENTS: usize = 1500;
+
 fn sequence(statements: impl IntoIterator<Item = String>) -> String {
     Some(statements.into_iter().join("; ")).filter(|text| !text.is_empty()).unwrap_or_else(|| "skip".into())
 }
@@ -14,10 +17,12 @@ fn sequence(statements: impl IntoIterator<Item = String>) -> String {
 impl Emitter<'_> {
     pub(super) fn steps_of(&self, id: ObjectId) -> Vec<Choice> {
         let (ground, object) = (self.ground, &self.ground.system.objects[id]);
+        let statements = |(_, rule): (_, &Rule)| 3 + 2 * rule.updates.len() + if rule.recalls { 16 } else { 0 };
+        let may_bundle = !self.is_atomic && ground.rules(id).map(statements).sum::<usize>() <= MAX_BUNDLED_STATEMENTS;
         // Where the head of the pool decides the reaction, one option serves for all events, so SPIN tries far fewer.
-        let (bundled, single): (Vec<_>, Vec<_>) = ground.reactions[id].iter().partition(|reactions| {
-            reactions.is_function && matches!(reactions.cause, Cause::Event(_)) && !self.is_atomic
-        });
+        let (bundled, single): (Vec<_>, Vec<_>) = ground.reactions[id]
+            .iter()
+            .partition(|reactions| reactions.is_function && matches!(reactions.cause, Cause::Event(_)) && may_bundle);
         let mut choices = Vec::new();
         if let [first, ..] = bundled[..] {
             let is_bundled = if single.iter().any(|reactions| matches!(reactions.cause, Cause::Event(_))) {

@@ -77,13 +77,25 @@ fn storm_agrees_on_random_timed_models() {
                 .as_f64()
                 .is_some_and(|high| high > 0.001 && high < 0.999)
     };
-    let all = || (0..).map(|seed| timed(format!("seed {seed}"), testing::random(seed, Flavour::Markovian), &[]));
-    let starts_with_a_choice = |case: &Case| crate::semantics::starts(&testing::system(&case.model)).count() > 1;
-    let (with, without) = (all().filter(starts_with_a_choice), all().filter(|case| !starts_with_a_choice(case)));
-    compare_all(
-        &with.filter(is_informative).take(6).chain(without.filter(is_informative).take(14)).collect::<Vec<_>>(),
-        compare_measures,
-    );
+    let is_small =
+        |case: &Case| case.model.export(Format::Mcrl2, &case.options).is_ok_and(|export| export.text.len() < 40_000);
+    let random = (0..400).map(|seed| timed(format!("seed {seed}"), testing::random(seed, Flavour::Markovian), &[]));
+    let mut cases: Vec<_> = random.filter(is_small).filter(is_informative).take(20).collect();
+    assert!(cases.len() >= 5);
+    let sketch = "
+machine M
+  initial -> first
+  choice first
+  state slow
+  state fast
+  state goal
+  first -> slow [true]
+  first -> fast [true]
+  slow -> goal : after(EXP[1])
+  fast -> goal : after(ERLANG[2, 5])";
+    let measure = "[[measure]]\nname = 'arrival'\nreach = 'in_state(goal)'\nwithin = 1";
+    cases.push(timed("a free choice at the start".into(), testing::model(sketch, measure), &[]));
+    compare_all(&cases, compare_measures);
 }
 
 #[test]

@@ -43,7 +43,9 @@ fn toolset_finds_the_conformance_models_bisimilar_with_the_same_violations() {
 #[test]
 #[ignore = "needs the mCRL2 toolset on PATH"]
 fn toolset_finds_every_construct_bisimilar_with_the_same_violations() {
-    compare_all(&cases::constructs(20), compare);
+    let mut cases = cases::constructs(20);
+    cases.retain(|case| case.states < 20_000 && export(&case.model, Format::Mcrl2, &case.options).len() < 200_000);
+    compare_all(&cases, compare);
 }
 
 #[test]

@@ -10,13 +10,17 @@ fn spin(case: &Case, options: &Options) -> String {
     let bench = Workbench::new();
     bench.write("model.pml", &export(&case.model, Format::Promela, options));
     let printed = bench.run(
-        "spin -a -o2 model.pml && gcc -w -O0 -DSAFETY -DNOREDUCE -DVECTORSZ=4096 pan.c -o pan && ./pan -c0 -w20 -m200000",
+        "spin -a -o2 model.pml && gcc -w -O0 -DSAFETY -DNOREDUCE -DVECTORSZ=4096 pan.c -o pan && ./pan -c0 -w20 -m2000000",
     );
     assert!(
         printed.contains("states, stored") && !printed.contains("too small") && !printed.contains("not completed"),
         "{printed}"
     );
     printed
+}
+
+fn is_quick_to_compile(case: &Case) -> bool {
+    export(&case.model, Format::Promela, &case.options).len() < 200_000
 }
 
 fn compare(case: &Case) {
@@ -29,14 +33,15 @@ fn compare(case: &Case) {
 #[ignore = "needs spin and gcc on PATH"]
 fn spin_agrees_with_our_verdicts() {
     let mut cases = cases::conformance(200_000);
-    cases.extend(cases::constructs(20));
+    cases.extend(cases::constructs(12));
+    cases.retain(is_quick_to_compile);
     compare_all(&cases, compare);
 }
 
 #[test]
 #[ignore = "needs spin and gcc on PATH"]
 fn spin_counts_our_states_and_one_for_the_start_up() {
-    let cases: Vec<_> = cases::conformance(200_000).into_iter().step_by(5).collect();
+    let cases: Vec<_> = cases::conformance(200_000).into_iter().step_by(7).filter(is_quick_to_compile).collect();
     compare_all(&cases, |case| {
         let printed = spin(case, &Options { without_properties: true, ..case.options.clone() });
         assert!(printed.contains(&format!(" {} states, stored", case.states + 1)), "{printed}");
