@@ -19,7 +19,7 @@ STATION_3_STATES = 2_275_279
 
 
 def states(run: Run) -> int:
-    return int(json.loads(run.output)["runs"][0]["states"])
+    return int(json.loads(run.output[run.output.index("{\n") :])["runs"][0]["states"])
 
 
 def linearise(sample: str, rtc: str) -> None:
@@ -69,7 +69,7 @@ def symbolic() -> str:
 def stations() -> str:
     flawed = Path("station-8.toml").read_text().replace('conflicts = ["west_route2", ', "conflicts = [", 1)
     Path("station-8-flawed.toml").write_text(flawed)
-    cases = ["locking.toml --rtc all", "station-8.toml", "station-8-flawed.toml", write_station(9)]
+    cases = ["locking.toml --rtc all", "station-8.toml", "station-8-flawed.toml", write_station(10)]
     rows = []
     for arguments in [*cases, "station-50.toml --property conflicting_routes_exclude"]:
         run = best(f"xumlc check {arguments} --timeout 60 --json")
