@@ -66,7 +66,12 @@ pub(crate) fn jani(ground: &Ground, pool_sizes: &[usize], most_phases: u32) -> R
             space.fresh(format!("{}_timer_{}", names.objects[timer.clock.object], timer.clock.timer.index() + 1));
         automata.push(automaton(&name, timer_edges(ground, &program, timer)));
     }
-    automata.push(automaton("system", program.common.iter().chain(&program.input).map(edge).collect()));
+    // Storm makes a constant of a variable that no edge assigns, and then misreads a property that mentions it.
+    let resets = program.variables.iter().map(|variable| (variable.name.clone(), variable.initial.clone()));
+    let keeper =
+        Command::certain("never taken; it keeps every variable a variable", program.never.clone(), resets.collect());
+    automata
+        .push(automaton("system", program.common.iter().chain(&program.input).chain([&keeper]).map(edge).collect()));
 
     let phases = phased
         .iter()

@@ -68,6 +68,8 @@ pub(super) struct Program {
     pub input: Option<Command>,
     pub is_stable: Term,
     pub has_started: Term,
+    /// A guard that no state meets, although it is not plainly false.
+    pub never: Term,
     /// What makes a timer's object react to its expiry.
     pub expiries: IndexVec<ObjectId, IndexVec<TimerId, Assignment>>,
     /// For each goal of each property: its name, the property, and that it is reached.
@@ -138,6 +140,7 @@ impl Program {
             common.extend(builder.inputs(turn));
             Command::certain("the environment gives an input", is_stable.clone(), vec![builder.pass(turn)])
         });
+        let never = word(&builder.turn).binary(Operator::Less, word(0));
         let first_start = builder.turns + 1;
         let initial = match &ground.starts[..] {
             [(start, state)] => builder.start_up(start, state),
@@ -157,6 +160,7 @@ impl Program {
             input,
             is_stable,
             has_started,
+            never,
             expiries,
             goals,
         }

@@ -128,7 +128,6 @@ pub(super) fn constructs(random_models: u64) -> Vec<Case> {
 
 /// Runs `compare` on all cores, and names each case that fails.
 pub(super) fn compare_all(cases: &[Case], compare: impl Fn(&Case) + Sync) {
-    let started = std::time::Instant::now();
     let failed = std::sync::Mutex::new(Vec::new());
     let mut workers = vec![(); std::thread::available_parallelism().unwrap().get()];
     crate::search::share_out(&mut workers, cases.len(), |(), jobs| {
@@ -136,7 +135,6 @@ pub(super) fn compare_all(cases: &[Case], compare: impl Fn(&Case) + Sync) {
             if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| compare(case))).is_err() {
                 failed.lock().unwrap().push(case.name.clone());
             }
-            eprintln!("{:4.0?} {} ({} states)", started.elapsed(), case.name, case.states);
         }
     });
     assert_eq!(failed.into_inner().unwrap(), Vec::<String>::new(), "of {} cases", cases.len());
