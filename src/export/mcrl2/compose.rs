@@ -32,6 +32,8 @@ pub(super) struct Declaration {
 pub(super) struct Composition {
     pub channels: Vec<Declaration>,
     pub definitions: Vec<Definition>,
+    /// The equations of the processes that choose an initial state.
+    pub starters: Vec<String>,
     pub root: String,
 }
 
@@ -49,13 +51,19 @@ struct Composer<'a> {
 /// `groups` are named, and each becomes one subterm.
 pub(super) fn compose(plan: &Plan, groups: &[(String, Vec<Process>)]) -> Composition {
     let mut composer = Composer { plan, definitions: Vec::new() };
-    let mut is_first = true;
+    let (mut is_first, mut starters) = (true, Vec::new());
     let mut leaf = |process: &Process| {
         let announces = std::mem::take(&mut is_first);
         let begin = (plan.ground.starts.len() > 1).then_some((Channel::Begin, announces.then_some("start")));
         let channels =
             process.summands.iter().filter_map(|summand| Some((summand.channel?, summand.label))).chain(begin);
-        Term { text: process.started(announces), channels: channels.collect() }
+        let mut text = process.started(announces);
+        // The lineariser refuses a multi-action that stands directly in a parallel composition.
+        if plan.ground.starts.len() > 1 {
+            let name = plan.fresh(format!("{}_start", process.name));
+            starters.push(format!("{name} = {}", std::mem::replace(&mut text, name.clone())));
+        }
+        Term { text, channels: channels.collect() }
     };
     let active = |processes: &'_ [Process]| {
         processes.iter().filter(|process| !process.summands.is_empty()).map(&mut leaf).collect_vec()
@@ -80,6 +88,7 @@ pub(super) fn compose(plan: &Plan, groups: &[(String, Vec<Process>)]) -> Composi
     Composition {
         channels: used.into_iter().map(declaration).collect(),
         definitions: composer.definitions,
+        starters,
         root: root.map_or("delta".into(), |root| root.text),
     }
 }

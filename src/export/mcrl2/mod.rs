@@ -58,6 +58,7 @@ pub(crate) fn mcrl2(ground: &Ground, templates: Templates) -> Result<String, Dia
         "channels": composition.channels,
         "processes": groups.iter().flat_map(|(_, processes)| processes).collect_vec(),
         "compositions": composition.definitions,
+        "starters": composition.starters,
         "root": composition.root,
     });
     templates.render("mcrl2.hbs", &view)
