@@ -118,6 +118,16 @@ impl<'a> Names<'a> {
         &self.charts[self.chart_of[object]]
     }
 
+    /// A wish for the name of something that belongs to the monitor of a change event.
+    pub fn monitor(&self, id: MonitorId, what: &str) -> String {
+        let monitor = &self.system.monitors[id];
+        format!("{}_{what}_{}", self.objects[monitor.object], monitor.event.index() + 1)
+    }
+
+    pub fn for_each_monitor(&self, what: &str, space: &mut Namespace) -> IndexVec<MonitorId, String> {
+        self.system.monitors.indices().map(|id| space.fresh(self.monitor(id, what))).collect()
+    }
+
     pub fn party(&self, party: Party) -> &str {
         party.object().map_or("environment", |object| &self.objects[object])
     }

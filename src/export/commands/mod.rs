@@ -118,13 +118,7 @@ impl Program {
                     })
                 })
                 .collect(),
-            raised: system
-                .monitors
-                .iter()
-                .map(|monitor| {
-                    space.fresh(format!("{}_raised_{}", names.objects[monitor.object], monitor.event.index() + 1))
-                })
-                .collect(),
+            raised: names.for_each_monitor("raised", space),
             watches: monitors.map(|monitor| (space.fresh("watch"), monitor)).collect(),
         };
         let is_stable = builder.is_stable();

@@ -63,7 +63,7 @@ pub(super) fn compose(plan: &Plan, groups: &[(String, Vec<Process>)]) -> Composi
             let name = plan.fresh(format!("{}_start", process.name));
             starters.push(format!("{name} = {}", std::mem::replace(&mut text, name.clone())));
         }
-        Term { text, channels: channels.collect() }
+        Term { text: process.unmarked(plan, text), channels: channels.collect() }
     };
     let active = |processes: &'_ [Process]| {
         processes.iter().filter(|process| !process.summands.is_empty()).map(&mut leaf).collect_vec()

@@ -26,15 +26,15 @@ pub(crate) fn mcrl2(ground: &Ground, templates: Templates) -> Result<String, Dia
         .map(|id| {
             let monitors =
                 system.objects[id].monitors.iter().flatten().map(|&monitor| observers::change_monitor(&plan, monitor));
-            (
-                names.objects[id].clone(),
-                [machine::machine(&plan, id), pool::buffer(&plan, id)].into_iter().chain(monitors).collect_vec(),
-            )
+            // The toolset tests conditions from the left, and most pools are empty.
+            let own = [pool::buffer(&plan, id), machine::machine(&plan, id)];
+            (names.objects[id].clone(), own.into_iter().chain(monitors).collect_vec())
         })
         .collect_vec();
     let (monitors, equations): (Vec<_>, Vec<_>) =
         (0..ground.properties.len()).map(|index| observers::property_monitor(&plan, index)).unzip();
     groups.push(("surroundings".into(), pool::environment(&plan).into_iter().chain(monitors).collect()));
+    groups.iter_mut().flat_map(|(_, processes)| processes).for_each(|process| process.form_batches(&plan));
     let composition = compose::compose(&plan, &groups);
 
     let regions = system.charts.iter().zip(&names.charts).flat_map(|(chart, names)| {
@@ -56,6 +56,7 @@ pub(crate) fn mcrl2(ground: &Ground, templates: Templates) -> Result<String, Dia
         "sorts": regions.chain(enumerations).collect_vec(),
         "observers": equations.concat(),
         "channels": composition.channels,
+        "batches": plan.batch_names(),
         "processes": groups.iter().flat_map(|(_, processes)| processes).collect_vec(),
         "compositions": composition.definitions,
         "starters": composition.starters,

@@ -19,7 +19,7 @@ pub(super) fn change_monitor(plan: &Plan, id: MonitorId) -> Process {
         system.objects[monitor.object].name,
         system.event_name(monitor.object, event)
     );
-    let mut process = Process::new(plan, format!("{owner}_monitor_{}", monitor.event.index() + 1), title);
+    let mut process = Process::new(plan, names.monitor(id, "monitor"), title);
     let reads = monitor.condition.slots_read();
     plan.declare_copies(&mut process, &reads);
     for object in monitor.condition.objects_read() {

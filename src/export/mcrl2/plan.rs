@@ -72,6 +72,7 @@ pub(super) struct Plan<'a> {
     pub stable_only: BTreeSet<Channel>,
     space: RefCell<Namespace>,
     channel_names: RefCell<BTreeMap<Channel, String>>,
+    batch_names: RefCell<BTreeMap<usize, String>>,
 }
 
 impl<'a> Plan<'a> {
@@ -126,13 +127,7 @@ impl<'a> Plan<'a> {
             is_atomic: rtc.is_atomic(),
             is_global: rtc.is_global(),
             stable_only: stimuli.filter(|_| rtc.is_global()).chain(reports).collect(),
-            rises: system
-                .monitors
-                .iter()
-                .map(|monitor| {
-                    space.fresh(format!("rises_{}_{}", names.objects[monitor.object], monitor.event.index() + 1))
-                })
-                .collect(),
+            rises: names.for_each_monitor("rises", &mut space),
             order_bits: (1..=64).map(|bit| space.fresh(format!("order_{bit}"))).collect(),
             published,
             reads,
@@ -141,6 +136,7 @@ impl<'a> Plan<'a> {
             senders,
             space: RefCell::new(space),
             channel_names: RefCell::default(),
+            batch_names: RefCell::default(),
         }
     }
 
@@ -165,7 +161,7 @@ impl<'a> Plan<'a> {
     }
 
     pub fn channel_name(&self, channel: Channel) -> String {
-        let (system, names) = (self.ground.system, &self.ground.names);
+        let names = &self.ground.names;
         let name = || match channel {
             Channel::Begin => "begin".into(),
             Channel::Arrive => "arrive".into(),
@@ -174,14 +170,19 @@ impl<'a> Plan<'a> {
             Channel::Take(id, Source::Clock) => self.fresh(format!("{}_times_out", names.objects[id])),
             Channel::Send(id, receiver) => self.fresh(format!("{}_to_{}", names.objects[id], names.party(receiver))),
             Channel::Commit(id) => self.fresh(format!("{}_commits", names.objects[id])),
-            Channel::Notify(id) => self.fresh(format!(
-                "{}_notified_{}",
-                names.objects[system.monitors[id].object],
-                system.monitors[id].event.index() + 1
-            )),
+            Channel::Notify(id) => self.fresh(names.monitor(id, "notified")),
             Channel::Report(index) => self.fresh(format!("{}_reports", names.property(self.ground.properties[index]))),
         };
         self.channel_names.borrow_mut().entry(channel).or_insert_with(name).clone()
+    }
+
+    /// The hidden action that marks the summands of a batch, counted from 0.
+    pub fn batch_name(&self, batch: usize) -> String {
+        self.batch_names.borrow_mut().entry(batch).or_insert_with(|| self.fresh(format!("batch_{}", batch + 1))).clone()
+    }
+
+    pub fn batch_names(&self) -> Vec<String> {
+        self.batch_names.borrow().values().cloned().collect()
     }
 
     /// The variables for a channel's data, with their sorts.

@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::plan::{Channel, Plan, Source};
 use super::process::{Process, Summand};
+use crate::export::syntax::all_of;
 use crate::semantics::POOL_CAPACITY;
 use crate::system::{Event, ObjectId, Party};
 
@@ -80,11 +81,9 @@ fn atomic_step(plan: &Plan, id: ObjectId, actor: ObjectId, source: Source) -> Su
     let mut conditions = vec![plan.quiet_on(channel, QUIET).to_owned()];
     conditions.extend(is_taken_from.then(|| "pool != []".into()));
     if !arrivals.is_empty() {
-        conditions.push(format!("#({kept} ++ {arrivals}) <= {POOL_CAPACITY}"));
-        conditions.extend(
-            (actor != id && plan.ground.assumption.pool_bound.is_some())
-                .then(|| format!("(({arrivals}) == [] || {})", has_room(plan))),
-        );
+        let room = (actor != id && plan.ground.assumption.pool_bound.is_some()).then(|| has_room(plan));
+        let fits = all_of(room.into_iter().chain([format!("#({kept} ++ {arrivals}) <= {POOL_CAPACITY}")]));
+        conditions.push(format!("(({arrivals}) == [] || {fits})"));
     }
     let ordered = match changes {
         Some(changes) if risen.len() > 1 => {

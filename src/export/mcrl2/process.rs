@@ -1,11 +1,17 @@
 //! A process as the template sees it: parameters, and a choice among summands.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use itertools::Itertools;
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::plan::{Channel, Plan};
 use crate::export::syntax::all_of;
 use crate::semantics::{Start, State};
+
+/// The lineariser fuses the summands that have the same actions, at a cost that is quadratic in their number, both then
+/// and in each state of the search. A batch has a hidden action of its own, so no more than this many are fused.
+const BATCH_SIZE: usize = 8;
 
 #[derive(Serialize)]
 pub(super) struct Process {
@@ -19,6 +25,9 @@ pub(super) struct Process {
     /// For each way to start, the values of the parameters.
     #[serde(skip)]
     initial: Vec<Vec<String>>,
+    /// The batches that have a mark. The first needs none.
+    #[serde(skip)]
+    marked: BTreeSet<usize>,
 }
 
 #[derive(Serialize, Default)]
@@ -26,13 +35,21 @@ pub(super) struct Summand {
     comment: String,
     variables: String,
     condition: String,
-    action: String,
+    #[serde(rename = "action", serialize_with = "as_multi_action")]
+    actions: Vec<String>,
     updates: String,
     #[serde(skip)]
     pub channel: Option<Channel>,
     /// The visible action that goes with the channel, if this process performs it.
     #[serde(skip)]
     pub label: Option<&'static str>,
+}
+
+fn as_multi_action<S: Serializer>(actions: &[String], serializer: S) -> Result<S::Ok, S::Error> {
+    match actions {
+        [only] => serializer.serialize_str(only),
+        _ => serializer.serialize_str(&format!("({})", actions.join(" | "))),
+    }
 }
 
 impl Process {
@@ -43,6 +60,7 @@ impl Process {
             parameters: String::new(),
             summands: Vec::new(),
             declared: Vec::new(),
+            marked: BTreeSet::new(),
             initial: vec![Vec::new(); plan.ground.starts.len()],
         }
     }
@@ -54,6 +72,25 @@ impl Process {
             .iter_mut()
             .zip(&plan.ground.starts)
             .for_each(|(values, (start, state))| values.push(value(start, state)));
+    }
+
+    pub fn form_batches(&mut self, plan: &Plan) {
+        let mut counts = BTreeMap::new();
+        for summand in &mut self.summands {
+            let count = counts.entry((summand.channel, summand.label)).or_insert(0);
+            let batch = *count / BATCH_SIZE;
+            *count += 1;
+            if batch > 0 {
+                summand.actions.push(plan.batch_name(batch));
+                self.marked.insert(batch);
+            }
+        }
+    }
+
+    /// `term`, which stands for this process, without the marks of its batches.
+    pub fn unmarked(&self, plan: &Plan, term: String) -> String {
+        let marks = self.marked.iter().map(|&batch| plan.batch_name(batch)).join(", ");
+        if marks.is_empty() { term } else { format!("hide({{ {marks} }}, {term})") }
     }
 
     /// The process in its initial state. With several, all processes agree on one through `begin`.
@@ -80,7 +117,7 @@ impl Summand {
     pub fn on(plan: &Plan, channel: Channel, arguments: &[String]) -> Self {
         let name = plan.channel_name(channel);
         let action = if arguments.is_empty() { name } else { format!("{name}({})", arguments.join(", ")) };
-        Self { channel: Some(channel), action, ..Self::default() }
+        Self { channel: Some(channel), actions: vec![action], ..Self::default() }
     }
 
     /// Takes part whatever the data are, which it then knows by the channel's variables.
@@ -99,8 +136,9 @@ impl Summand {
         }
     }
 
-    pub fn labelled(self, label: &'static str, arguments: &[&str]) -> Self {
-        Self { action: format!("({label}({}) | {})", arguments.join(", "), self.action), label: Some(label), ..self }
+    pub fn labelled(mut self, label: &'static str, arguments: &[&str]) -> Self {
+        self.actions.insert(0, format!("{label}({})", arguments.join(", ")));
+        Self { label: Some(label), ..self }
     }
 
     pub fn also_over(self, declaration: &str) -> Self {

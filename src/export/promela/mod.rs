@@ -63,13 +63,7 @@ pub(crate) fn promela(ground: &Ground, pool_sizes: &[usize], templates: Template
         ground,
         printer: Printer { names, dialect: &PROMELA, renamed: None },
         objects: system.objects.indices().map(|id| Variables::new(ground, id, &mut space)).collect(),
-        raised: system
-            .monitors
-            .iter()
-            .map(|monitor| {
-                space.fresh(format!("{}_raised_{}", names.objects[monitor.object], monitor.event.index() + 1))
-            })
-            .collect(),
+        raised: names.for_each_monitor("raised", &mut space),
         watches: Watches::new(ground, &mut space),
         is_atomic: ground.assumption.rtc.is_atomic(),
     };

@@ -1,6 +1,8 @@
 //! The models on which the exports are compared with our own results.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use itertools::Itertools;
 
 use crate::testing::{self, Flavour};
 use crate::{Engine, Limits, Model, Options, Rtc};
@@ -9,36 +11,67 @@ pub(super) struct Case {
     pub name: String,
     pub model: Model,
     pub options: Options,
-    pub states: u64,
+    pub states: Option<u64>,
 }
 
 impl Case {
-    /// `None` if its state space is incomplete within `limit` states.
-    fn new(name: String, model: Model, rtc: Rtc, pool_bound: Option<u32>, limit: u64) -> Option<Self> {
+    fn new(name: &str, model: Model, rtc: Rtc, pool_bound: Option<u32>) -> Self {
         let options = Options { rtc: vec![rtc], pool_bound, ..Options::default() };
+        Self { name: format!("{name} under {rtc}, bound {pool_bound:?}"), model, options, states: None }
+    }
+
+    /// `None` if its state space is incomplete within `limit` states.
+    fn counted(self, limit: u64) -> Option<Self> {
         let limits = Limits { max_states: Some(limit), ..Limits::default() };
-        let report = testing::json(model.explore(&Options { engine: Engine::Explicit, limits, ..options.clone() }));
-        let states =
-            report["runs"][0]["states"].as_u64().filter(|&states| states > 0 && report["outcome"] == "holds")?;
-        Some(Self { name: format!("{name} under {rtc}, bound {pool_bound:?}"), model, options, states })
+        let report =
+            testing::json(self.model.explore(&Options { engine: Engine::Explicit, limits, ..self.options.clone() }));
+        let states = report["runs"][0]["states"].as_u64();
+        (report["outcome"] == "holds").then_some(Self { states, ..self })
     }
 }
 
-/// The rows of the conformance tables that have fewer states than `limit`.
-pub(super) fn conformance(limit: u64) -> Vec<Case> {
+struct Row {
+    project: PathBuf,
+    rtc: Rtc,
+    pool_bound: Option<u32>,
+    states: u64,
+}
+
+fn conformance_rows() -> Vec<Row> {
     let tables = [
         ("tests/conformance/expected.tsv", "xmi-samples"),
         ("tests/conformance/random/expected.tsv", "tests/conformance/random"),
     ];
-    let mut cases = Vec::new();
+    let mut rows = Vec::new();
     for (table, folder) in tables {
         for row in std::fs::read_to_string(table).unwrap().lines().skip(1) {
             let fields: Vec<_> = row.split('\t').collect();
-            let model = Model::load(Path::new(folder).join(fields[0])).unwrap();
-            cases.extend(Case::new(fields[0].into(), model, fields[1].parse().unwrap(), fields[2].parse().ok(), limit));
+            rows.push(Row {
+                project: Path::new(folder).join(fields[0]),
+                rtc: fields[1].parse().unwrap(),
+                pool_bound: fields[2].parse().ok(),
+                states: fields[3].parse().unwrap(),
+            });
         }
     }
-    cases
+    rows
+}
+
+/// The rows of the conformance tables that have fewer states than `limit`.
+pub(super) fn conformance(limit: u64) -> Vec<Case> {
+    let case = |Row { project, rtc, pool_bound, states }| Case {
+        states: Some(states),
+        ..Case::new(&project.to_string_lossy(), Model::load(&project).unwrap(), rtc, pool_bound)
+    };
+    conformance_rows().into_iter().filter(|row| row.states < limit).map(case).collect()
+}
+
+/// Each model of the conformance tables under each assumption, however many states that gives.
+pub(super) fn conformance_under_every_assumption() -> Vec<Case> {
+    let projects = conformance_rows().into_iter().map(|row| row.project).dedup();
+    let case =
+        |(project, rtc): (PathBuf, _)| Case::new(&project.to_string_lossy(), Model::load(&project).unwrap(), rtc, None);
+    projects.cartesian_product(Rtc::ALL).map(case).collect()
 }
 
 const EVERY_CONSTRUCT: &str = "
@@ -104,7 +137,14 @@ forbid = '\"Größe\" sends set(0, fast) to environment'
 [[property]]
 name = 'partner_follows'
 stable_only = true
-always = '\"end\".in_state(calm) or \"das Gerät\".in_state(both)'";
+always = '\"end\".in_state(calm) or \"das Gerät\".in_state(both)'
+[[property]]
+name = 'can_get_busy'
+for = 'Partner'
+possible = 'in_state(busy)'
+[[property]]
+name = 'can_be_in_two_states'
+possible = '\"end\".in_state(busy) and \"end\".in_state(calm)'";
 
 pub(super) fn every_construct() -> Model {
     testing::model(EVERY_CONSTRUCT, ITS_PROJECT)
@@ -112,18 +152,14 @@ pub(super) fn every_construct() -> Model {
 
 /// Models with forks, joins, deferral, submachines, parameters and awkward names, under every assumption.
 pub(super) fn constructs(random_models: u64) -> Vec<Case> {
-    let fixed = Rtc::ALL.map(|rtc| Case::new("every construct".into(), every_construct(), rtc, None, 100_000).unwrap());
+    let fixed =
+        Rtc::ALL.map(|rtc| Case::new("every construct", every_construct(), rtc, None).counted(100_000).unwrap());
     let random = (0..).filter_map(|seed| {
         let bound = (seed % 3 == 0).then_some(2);
-        Case::new(
-            format!("seed {seed}"),
-            testing::random(seed, Flavour::Untimed),
-            Rtc::ALL[seed as usize % 4],
-            bound,
-            20_000,
-        )
+        Case::new(&format!("seed {seed}"), testing::random(seed, Flavour::Untimed), Rtc::ALL[seed as usize % 4], bound)
+            .counted(20_000)
     });
-    fixed.into_iter().chain(random.filter(|case| case.states > 20).take(random_models as usize)).collect()
+    fixed.into_iter().chain(random.filter(|case| case.states > Some(20)).take(random_models as usize)).collect()
 }
 
 /// Runs `compare` on all cores, and names each case that fails.

@@ -40,7 +40,7 @@ fn timed(name: String, model: Model, constants: &[(&str, &str)]) -> Case {
         precision: Some(Precision::Absolute(1e-6)),
         ..Options::default()
     };
-    Case { name, model, options, states: 0 }
+    Case { name, model, options, states: None }
 }
 
 #[test]

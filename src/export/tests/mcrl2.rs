@@ -1,7 +1,9 @@
+use std::collections::BTreeSet;
+
 use super::cases::{self, Case, compare_all};
-use super::{export, violated};
+use super::{export, violated, witnessed};
 use crate::testing::Workbench;
-use crate::{Format, Model, Options, Rtc};
+use crate::{Format, Options, testing};
 
 #[test]
 fn every_export_parses_with_an_independent_parser() {
@@ -27,10 +29,20 @@ fn compare(case: &Case) {
     assert!(verdict.contains("LTSs are equal"), "{verdict}");
 
     bench.write("full.mcrl2", &export(&case.model, Format::Mcrl2, &case.options));
-    let reached = bench.run("mcrl22lps full.mcrl2 full.lps && lps2lts full.lps full.aut && sed -n 's/.*violated(\\([^)]*\\)).*/\\1/p' full.aut | sort -u");
+    bench.run("mcrl22lps full.mcrl2 full.lps && lps2lts full.lps full.aut");
+    let arguments_of = |action| bench.run(&format!("sed -n 's/.*\"{action}(\\([^)]*\\)).*/\\1/p' full.aut | sort -u"));
+    let failed: BTreeSet<_> = arguments_of("violated").lines().map(String::from).collect();
+    assert_eq!(failed, violated(&case.model, &case.options));
+
+    let (reached, system) = (arguments_of("reached"), testing::system(&case.model));
+    let objects_reaching = |name| reached.lines().filter(|line| line.starts_with(&format!("{name},"))).count();
+    let possible = system
+        .properties
+        .iter()
+        .filter(|property| property.wants_witness && objects_reaching(property.name.clone()) == property.goals.len());
     assert_eq!(
-        reached.lines().map(String::from).collect::<std::collections::BTreeSet<_>>(),
-        violated(&case.model, &case.options)
+        possible.map(|property| property.name.clone()).collect::<BTreeSet<_>>(),
+        witnessed(&case.model, &case.options)
     );
 }
 
@@ -43,20 +55,18 @@ fn toolset_finds_the_conformance_models_bisimilar_with_the_same_violations() {
 #[test]
 #[ignore = "needs the mCRL2 toolset on PATH"]
 fn toolset_finds_every_construct_bisimilar_with_the_same_violations() {
-    let mut cases = cases::constructs(20);
-    cases.retain(|case| case.states < 20_000 && export(&case.model, Format::Mcrl2, &case.options).len() < 200_000);
-    compare_all(&cases, compare);
+    compare_all(&cases::constructs(20), compare);
 }
 
 #[test]
 #[ignore = "needs the mCRL2 toolset on PATH"]
-fn toolset_linearises_the_larger_samples() {
-    for (sample, rtc) in itertools::iproduct!(["micro", "locking", "station-2"], Rtc::ALL) {
-        let model = Model::load(format!("xmi-samples/{sample}.toml")).unwrap();
+fn toolset_linearises_each_conformance_model_under_each_assumption() {
+    compare_all(&cases::conformance_under_every_assumption(), |case| {
         let bench = Workbench::new();
-        bench.write("model.mcrl2", &export(&model, Format::Mcrl2, &Options { rtc: vec![rtc], ..Options::default() }));
-        assert!(bench.run("mcrl22lps model.mcrl2 model.lps && lpspp model.lps").contains("violated("));
-    }
+        bench.write("model.mcrl2", &export(&case.model, Format::Mcrl2, &case.options));
+        let step = if case.options.rtc[0].is_atomic() { "react(" } else { "accept(" };
+        assert!(bench.run("mcrl22lps model.mcrl2 model.lps && lpspp model.lps").contains(step));
+    });
 }
 
 #[test]

@@ -8,16 +8,29 @@ mod text;
 
 use std::collections::BTreeSet;
 
+use serde_json::Value;
+
 use crate::{Engine, Format, Model, Options, testing};
 
 fn export(model: &Model, format: Format, options: &Options) -> String {
     model.export(format, options).unwrap().text
 }
 
-/// The names of the properties for which `check` has a trace, `possible` ones aside.
-fn violated(model: &Model, options: &Options) -> BTreeSet<String> {
+fn properties_where(model: &Model, options: &Options, is_wanted: impl Fn(&Value) -> bool) -> BTreeSet<String> {
     let report = testing::json(model.check(&Options { engine: Engine::Explicit, ..options.clone() }));
     let properties = report["runs"][0]["properties"].as_array().unwrap().iter();
-    let violated = properties.filter(|property| property["verdict"] == "violated" && property["reason"].is_null());
-    violated.map(|property| property["name"].as_str().unwrap().into()).collect()
+    properties
+        .filter(|property| is_wanted(property))
+        .map(|property| property["name"].as_str().unwrap().into())
+        .collect()
+}
+
+/// The names of the properties for which `check` has a counterexample.
+fn violated(model: &Model, options: &Options) -> BTreeSet<String> {
+    properties_where(model, options, |property| property["verdict"] == "violated" && property["reason"].is_null())
+}
+
+/// The names of the `possible` properties that hold.
+fn witnessed(model: &Model, options: &Options) -> BTreeSet<String> {
+    properties_where(model, options, |property| property["verdict"] == "holds" && !property["trace"].is_null())
 }

@@ -43,7 +43,7 @@ fn stable_configurations(case: &Case) -> BTreeSet<Vec<String>> {
 #[ignore = "needs pm4py"]
 fn pm4py_finds_our_stable_states_and_fires_our_scenarios() {
     let mut cases = cases::conformance(2000);
-    cases.extend(cases::constructs(24).into_iter().filter(|case| case.states < 1000));
+    cases.extend(cases::constructs(24).into_iter().filter(|case| case.states < Some(1000)));
     cases.retain(|case| case.options.rtc == [Rtc::AtomicGlobal] && case.options.pool_bound.is_none());
     // pm4py takes minutes to load a net of many megabytes.
     cases.retain(|case| export(&case.model, Format::Pnml, &case.options).len() < 3_000_000);

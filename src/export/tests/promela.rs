@@ -29,13 +29,23 @@ fn compare(case: &Case) {
     assert_eq!(failed.map(String::from).collect::<BTreeSet<_>>(), violated(&case.model, &case.options));
 }
 
+/// The cases that are quick to compile, and the others.
+fn verdict_cases() -> (Vec<Case>, Vec<Case>) {
+    cases::conformance(200_000).into_iter().chain(cases::constructs(12)).partition(is_quick_to_compile)
+}
+
 #[test]
 #[ignore = "needs spin and gcc on PATH"]
 fn spin_agrees_with_our_verdicts() {
-    let mut cases = cases::conformance(200_000);
-    cases.extend(cases::constructs(12));
-    cases.retain(is_quick_to_compile);
-    compare_all(&cases, compare);
+    let (quick, _) = verdict_cases();
+    assert_eq!(quick.iter().filter(|case| case.name.starts_with("every construct")).count(), 4);
+    compare_all(&quick, compare);
+}
+
+#[test]
+#[ignore = "needs spin and gcc on PATH, and minutes"]
+fn large_exports_get_our_verdicts_from_spin_too() {
+    compare_all(&verdict_cases().1, compare);
 }
 
 #[test]
@@ -44,6 +54,6 @@ fn spin_counts_our_states_and_one_for_the_start_up() {
     let cases: Vec<_> = cases::conformance(200_000).into_iter().step_by(7).filter(is_quick_to_compile).collect();
     compare_all(&cases, |case| {
         let printed = spin(case, &Options { without_properties: true, ..case.options.clone() });
-        assert!(printed.contains(&format!(" {} states, stored", case.states + 1)), "{printed}");
+        assert!(printed.contains(&format!(" {} states, stored", case.states.unwrap() + 1)), "{printed}");
     });
 }
