@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::diagrams::{EMPTY, Set};
-use super::events::{Kind, Overflow, Remainder, Task};
+use super::events::{Event, Kind, Overflow, Remainder, Task};
 use super::operations::Operations;
-use super::reach::Space;
+use super::reach::{MAX_ROUNDS, Space};
 use crate::search::Stop;
 use crate::semantics::cached::Usage;
 use crate::semantics::{Failure, Incident};
@@ -111,13 +111,23 @@ impl<'s, 'a> Inquiry<'s, 'a> {
 
     /// The states from which no path without input leads to a stable state or to one of `ends`.
     pub fn unsettled(&mut self, ends: Set) -> Result<Set, Stop> {
-        let forward = self.space.by_level(|event| event.kind != Kind::Input && !event.is_stimulus);
-        let operations = &mut self.space.operations;
-        operations.image_under(self.space.reached, &forward)?;
-        let backward = operations.relation.reversed(&forward);
-        operations.close_under(backward);
-        let settling = operations.diagrams.union(self.stable, ends).and_then(|ends| operations.saturate(ends))?;
-        operations.diagrams.minus(self.space.reached, settling)
+        let needs_no_input = |event: &Event| event.kind != Kind::Input && !event.is_stimulus;
+        let mut forward = self.space.turns(needs_no_input);
+        forward.push(self.space.by_level(needs_no_input));
+        let (operations, reached) = (&mut self.space.operations, self.space.reached);
+        forward.iter().try_for_each(|events| operations.image_under(reached, events).map(drop))?;
+        let mut turns = operations.relation.reversed(&forward);
+        let whole = turns.split_off(turns.len() - 1);
+        let mut settling = operations.diagrams.union(self.stable, ends)?;
+        for _ in 0..MAX_ROUNDS {
+            let before = settling;
+            settling = operations.saturate_in_turn(before, &turns)?;
+            if settling == before {
+                break;
+            }
+        }
+        settling = operations.saturate_in_turn(settling, &whole)?;
+        operations.diagrams.minus(reached, settling)
     }
 
     pub fn usage(&mut self, mut usage: Usage) -> Result<Usage, Stop> {

@@ -105,6 +105,14 @@ impl<'a> Operations<'a> {
         self.saturate_from(set, 0)
     }
 
+    /// Saturates under each of the sets of events, once.
+    pub fn saturate_in_turn(&mut self, set: Set, turns: &[Vec<Option<Rest>>]) -> Result<Set, Stop> {
+        turns.iter().try_fold(set, |set, turn| {
+            self.close_under(turn.clone());
+            self.saturate(set)
+        })
+    }
+
     fn saturate_from(&mut self, set: Set, level: usize) -> Result<Set, Stop> {
         if set <= END {
             return Ok(set);

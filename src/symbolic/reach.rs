@@ -7,13 +7,16 @@ use super::diagrams::{Diagrams, EMPTY, Set};
 use super::events::{Copied, Event, Events, Kind, Overflow, Remainder, Rulebook};
 use super::levels::Levels;
 use super::operations::Operations;
-use super::relation::{Relation, Rest};
+use super::relation::{DONE, Relation, Rest};
 use crate::search::{Stop, Watch};
 use crate::semantics::Assumption;
 use crate::system::{Expr, ObjectId, Slot, TraceMonitor};
 
 /// Garbage is collected once the diagrams have this many edges, and then whenever they have grown fourfold.
 const FIRST_COLLECTION: usize = 40_000_000;
+
+/// Objects that count each other up would need a round for each count, so plain saturation takes over after this many.
+pub(super) const MAX_ROUNDS: usize = 24;
 
 /// What to build a space from.
 pub(super) struct Plan<'a> {
@@ -33,6 +36,7 @@ pub(super) struct Space<'a> {
     pub initial: Set,
     /// All of them once `reach` has succeeded, and otherwise some.
     pub reached: Set,
+    next_collection: usize,
 }
 
 impl<'a> Space<'a> {
@@ -81,7 +85,13 @@ impl<'a> Space<'a> {
             .map(|event| (relation.rest(event.whole.clone()), event))
             .map(|(rest, event)| (event, rest))
             .collect();
-        Ok(Self { operations: Operations::new(diagrams, relation), events, initial, reached: initial })
+        Ok(Self {
+            operations: Operations::new(diagrams, relation),
+            events,
+            initial,
+            reached: initial,
+            next_collection: FIRST_COLLECTION,
+        })
     }
 
     fn widen(&mut self, copied: &mut Copied) -> Result<bool, Stop> {
@@ -101,8 +111,23 @@ impl<'a> Space<'a> {
 
     /// The events with a successor that `keep` accepts, by their top level.
     pub fn by_level(&mut self, keep: impl Fn(&Event) -> bool) -> Vec<Option<Rest>> {
-        let kept = self.events.iter().filter(|(event, _)| !matches!(event.kind, Kind::Failing(_)) && keep(event));
-        self.operations.relation.by_level(kept.filter_map(|&(_, rest)| rest))
+        self.operations.relation.by_level(succeeding(&self.events, keep).map(|(_, rest)| rest))
+    }
+
+    /// For each object, its events that involve others, together with all the events that stay within one object.
+    ///
+    /// Under all events at once, each step of one object sets off a new saturation under the steps of those below it.
+    /// That costs far more than taking turns, except under global RTC, where few objects are busy at a time.
+    pub fn turns(&mut self, keep: impl Fn(&Event) -> bool) -> Vec<Vec<Option<Rest>>> {
+        let relation = &mut self.operations.relation;
+        if relation.assumption.rtc.is_global() {
+            return Vec::new();
+        }
+        let (near, far): (Vec<_>, Vec<_>) =
+            succeeding(&self.events, keep).partition(|&(_, rest)| relation.stays_in_object(rest, relation.top(rest)));
+        let mut far = far.into_iter().into_group_map();
+        let turns = relation.levels.objects().filter_map(|object| far.remove(&object)).collect_vec();
+        turns.into_iter().map(|own| relation.by_level(near.iter().map(|&(_, rest)| rest).chain(own))).collect()
     }
 
     pub fn satisfying(&mut self, set: Set, condition: Expr) -> Result<Set, Stop> {
@@ -111,11 +136,24 @@ impl<'a> Space<'a> {
         self.operations.filter(set, rest)
     }
 
-    /// Under global RTC it first steps from stable state to stable state, and adds the states in between only at the end.
     fn reach(&mut self) -> Result<(), Stop> {
+        let turns = self.turns(|event| !event.is_stimulus);
+        for _ in 0..MAX_ROUNDS {
+            let before = self.reached;
+            self.reached = self.operations.saturate_in_turn(before, &turns)?;
+            if self.reached == before {
+                break;
+            }
+            self.collect_garbage_if_due()?;
+        }
         let internal = self.by_level(|event| !event.is_stimulus);
         self.operations.close_under(internal);
-        self.reached = self.operations.saturate(self.initial)?;
+        self.reached = self.operations.saturate(self.reached)?;
+        self.follow_stimuli()
+    }
+
+    /// Steps from stable state to stable state, and adds the states in between only at the end.
+    fn follow_stimuli(&mut self) -> Result<(), Stop> {
         let actors = self
             .events
             .iter()
@@ -137,15 +175,12 @@ impl<'a> Space<'a> {
             .flat_map(|actor| self.by_level(|event| event.is_stimulus && event.actor == actor))
             .flatten()
             .collect_vec();
-        let (mut unchanged, mut next_collection, mut at) = (0, FIRST_COLLECTION, 0);
+        let (mut unchanged, mut at) = (0, 0);
         while unchanged < stimuli.len() {
             let changed = self.close_stable(stimuli[at])?;
             unchanged = if changed { 0 } else { unchanged + 1 };
             at = (at + 1) % stimuli.len();
-            if self.operations.diagrams.size() > next_collection {
-                self.collect_garbage()?;
-                next_collection = FIRST_COLLECTION.max(4 * self.operations.diagrams.size());
-            }
+            self.collect_garbage_if_due()?;
         }
         let all = self.by_level(|event| event.is_stimulus);
         let stimulated = self.operations.image_under(self.reached, &all)?;
@@ -167,10 +202,22 @@ impl<'a> Space<'a> {
         }
     }
 
-    fn collect_garbage(&mut self) -> Result<(), Stop> {
-        let mut roots = [self.initial, self.reached];
-        self.operations.collect_garbage(&mut roots)?;
-        [self.initial, self.reached] = roots;
+    fn collect_garbage_if_due(&mut self) -> Result<(), Stop> {
+        if self.operations.diagrams.size() > self.next_collection {
+            let mut roots = [self.initial, self.reached];
+            self.operations.collect_garbage(&mut roots)?;
+            [self.initial, self.reached] = roots;
+            self.next_collection = FIRST_COLLECTION.max(4 * self.operations.diagrams.size());
+        }
         Ok(())
     }
+}
+
+/// The actor and the remainder of each event that `keep` accepts and that can change a state.
+fn succeeding(
+    events: &[(Event, Option<Rest>)],
+    keep: impl Fn(&Event) -> bool,
+) -> impl Iterator<Item = (ObjectId, Rest)> {
+    let kept = events.iter().filter(move |(event, _)| !matches!(event.kind, Kind::Failing(_)) && keep(event));
+    kept.filter_map(|(event, rest)| Some((event.actor, rest.filter(|&rest| rest != DONE)?)))
 }

@@ -136,7 +136,7 @@ impl<'a> Relation<'a> {
     }
 
     /// Reverses the moves learnt so far, which must include all that `forward` takes from reachable states.
-    pub fn reversed(&mut self, forward: &[Option<Rest>]) -> Vec<Option<Rest>> {
+    pub fn reversed(&mut self, forward: &[Vec<Option<Rest>>]) -> Vec<Vec<Option<Rest>>> {
         let reverse = |relation: &mut Self, rest: Rest| {
             if rest == DONE { DONE } else { relation.number(Meaning::Reversed(rest), relation.spans[rest as usize]) }
         };
@@ -154,7 +154,7 @@ impl<'a> Relation<'a> {
         for group in flipped.chunk_by(|a, b| a.0 == b.0) {
             self.remember(group[0].0, group.iter().map(|&(_, step)| step));
         }
-        forward.iter().map(|rest| rest.map(|rest| reverse(self, rest))).collect()
+        forward.iter().map(|events| events.iter().map(|rest| rest.map(|rest| reverse(self, rest))).collect()).collect()
     }
 
     #[inline]
