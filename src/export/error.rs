@@ -19,6 +19,8 @@ pub(crate) enum ExportError {
     NoFiniteNet(String),
     #[error("the net would have too many transitions")]
     HugeNet,
+    #[error("this layout needs {needed} channels, and SPIN allows {most}")]
+    TooManyChannels { needed: usize, most: usize },
     #[error("template `{0}` does not work: {1}")]
     Template(String, String),
 }
@@ -36,6 +38,9 @@ impl Problem for ExportError {
                 return Some(format!("give it a small range in the project file: [ranges] \"{attribute}\" = [0, 10]"));
             }
             Self::HugeNet => "export a smaller layout, or give the attributes smaller [ranges]",
+            Self::TooManyChannels { .. } => {
+                "export a smaller layout; an object takes one, or three if it defers signals"
+            }
             Self::Template(..) => "start from the file of that name in xumlc's templates folder",
         };
         Some(hint.into())

@@ -13,7 +13,9 @@ use crate::uml::EnumerationId;
 /// The words that our own templates use.
 const OWN: &str = "environment input accept send commit notify react start violated reached arrive begin message Message \
     Party Event Property Watch waiting armed failed sender event receiver quotient remainder inbox flagged arrange orders without \
-    pool raised working sends deferred recalled push recall system scratch pool_is_large_enough REMAINDER \
+    pool raised working sends deferred recalled push defer recall system scratch overflow pool_is_large_enough \
+    max_deferred_is_enough numbers_fit_32_bits REMAINDER LEAST MOST SUM_FITS DIFFERENCE_FITS PRODUCT_FITS \
+    QUOTIENT_FITS REMAINDER_FITS \
     o e k i l m w messages is_stable";
 const LONGEST: usize = 80;
 
@@ -55,7 +57,7 @@ pub(super) struct ChartNames {
 }
 
 pub(super) struct Names<'a> {
-    system: &'a System,
+    pub system: &'a System,
     pub objects: IndexVec<ObjectId, String>,
     pub signals: IndexVec<SignalId, String>,
     properties: Vec<String>,

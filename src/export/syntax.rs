@@ -8,6 +8,7 @@ use crate::system::{Connective, Expr, ObjectId, Operator, Slot, SlotKind, System
 
 /// Where the languages differ.
 pub(super) struct Dialect {
+    pub integer: fn(i64) -> String,
     pub conditional: fn(&str, &str, &str) -> String,
     /// Rounds towards zero.
     pub quotient: fn(&str, &str) -> String,
@@ -21,9 +22,17 @@ pub(super) struct Printer<'a> {
     pub dialect: &'a Dialect,
     /// An object whose slots are read from other variables than their own.
     pub renamed: Option<(ObjectId, &'a dyn Fn(Slot) -> String)>,
+    /// Is shown each expression that is printed, after its parts.
+    pub onlooker: Option<Onlooker<'a>>,
 }
 
+type Onlooker<'a> = &'a dyn Fn(Printer, &Expr);
+
 impl<'a> Printer<'a> {
+    pub fn new(names: &'a Names<'a>, dialect: &'a Dialect) -> Self {
+        Self { names, dialect, renamed: None, onlooker: None }
+    }
+
     pub fn reading<'b>(self, object: ObjectId, variable: &'b dyn Fn(Slot) -> String) -> Printer<'b>
     where
         'a: 'b,
@@ -38,9 +47,16 @@ impl<'a> Printer<'a> {
         }
     }
 
+    pub fn value(self, object: ObjectId, slot: Slot, value: i32) -> String {
+        match data_type(self.names.system, object, slot) {
+            Some(Type::Integer) => (self.dialect.integer)(value.into()),
+            _ => self.names.value(object, slot, value),
+        }
+    }
+
     pub fn update(self, object: ObjectId, slot: Slot, update: &Update) -> String {
         match update {
-            Update::Code(code) => self.names.value(object, slot, *code),
+            Update::Code(code) => self.value(object, slot, *code),
             Update::Copy(from) => self.variable(object, *from),
             Update::Value(value) => self.show(value),
         }
@@ -60,7 +76,14 @@ impl<'a> Printer<'a> {
     }
 
     pub fn show(self, expr: &Expr) -> String {
+        let text = self.text_of(expr);
+        self.onlooker.into_iter().for_each(|onlooker| onlooker(Self { onlooker: None, ..self }, expr));
+        text
+    }
+
+    fn text_of(self, expr: &Expr) -> String {
         match expr {
+            Expr::Constant(Type::Integer, value) => (self.dialect.integer)(*value),
             Expr::Constant(data_type, value) => self.names.constant(*data_type, *value),
             Expr::Attribute(object, slot) => self.variable(*object, *slot),
             Expr::InState(object, slot, code) => self.compare(*object, *slot, "==", *code),

@@ -47,6 +47,11 @@ pub(super) fn machine(plan: &Plan, id: ObjectId) -> Process {
             .summands
             .extend(plan.receivers[id].iter().map(|&receiver| machine.send(receiver)).chain([machine.commit()]));
     }
+    if ground.defers(id) {
+        let overflow =
+            Summand::listening(plan, Channel::DeferralOverflow(id)).labelled("overflow", &[&names.objects[id]]);
+        process.summands.push(overflow.when([format!("#deferred + #recalled > {}", ground.system.max_deferred)]));
+    }
     let quiet =
         all_of([machine.is_idle(), &plan.printer().conjunct(&ground.nothing_pending(id)), machine.nothing_recalled()]);
     plan.follow(&mut process, &plan.reads[id], &quiet);
@@ -74,7 +79,7 @@ impl Machine<'_> {
         };
         let waiting = if let Cause::Recalled(_) = cause { "tail(recalled)" } else { "recalled" };
         let has_room = if rule.defers() {
-            format!("#deferred + #{waiting} < {}", ground.system.max_deferred)
+            format!("#deferred + #{waiting} <= {}", ground.system.max_deferred)
         } else {
             "true".into()
         };

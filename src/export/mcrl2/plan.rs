@@ -14,6 +14,7 @@ use crate::semantics::{Cause, Update};
 use crate::system::*;
 
 const MCRL2: Dialect = Dialect {
+    integer: |value| value.to_string(),
     conditional: |condition, then, otherwise| format!("if({condition}, {then}, {otherwise})"),
     quotient: |left, right| format!("quotient({left}, {right})"),
     remainder: |left, right| format!("remainder({left}, {right})"),
@@ -47,6 +48,8 @@ pub(super) enum Channel {
     Send(ObjectId, Party),
     Commit(ObjectId),
     Notify(MonitorId),
+    PoolOverflow(ObjectId),
+    DeferralOverflow(ObjectId),
     /// A property's monitor reports.
     Report(usize),
 }
@@ -66,8 +69,6 @@ pub(super) struct Plan<'a> {
     pub senders: IndexVec<ObjectId, BTreeSet<ObjectId>>,
     /// Under atomic RTC, the variable that says whether a step raises the monitor.
     pub rises: IndexVec<MonitorId, String>,
-    /// The variables whose bits number one order of several change events.
-    pub order_bits: Vec<String>,
     /// The channels that wait for a stable state, and so need every process.
     pub stable_only: BTreeSet<Channel>,
     space: RefCell<Namespace>,
@@ -128,7 +129,6 @@ impl<'a> Plan<'a> {
             is_global: rtc.is_global(),
             stable_only: stimuli.filter(|_| rtc.is_global()).chain(reports).collect(),
             rises: names.for_each_monitor("rises", &mut space),
-            order_bits: (1..=64).map(|bit| space.fresh(format!("order_{bit}"))).collect(),
             published,
             reads,
             sources,
@@ -145,7 +145,7 @@ impl<'a> Plan<'a> {
     }
 
     pub fn printer(&self) -> Printer<'_> {
-        Printer { names: &self.ground.names, dialect: &MCRL2, renamed: None }
+        Printer::new(&self.ground.names, &MCRL2)
     }
 
     pub fn sort(&self, object: ObjectId, slot: Slot) -> &str {
@@ -171,6 +171,8 @@ impl<'a> Plan<'a> {
             Channel::Send(id, receiver) => self.fresh(format!("{}_to_{}", names.objects[id], names.party(receiver))),
             Channel::Commit(id) => self.fresh(format!("{}_commits", names.objects[id])),
             Channel::Notify(id) => self.fresh(names.monitor(id, "notified")),
+            Channel::PoolOverflow(id) => self.fresh(format!("{}_overflows", names.objects[id])),
+            Channel::DeferralOverflow(id) => self.fresh(format!("{}_defers_too_much", names.objects[id])),
             Channel::Report(index) => self.fresh(format!("{}_reports", names.property(self.ground.properties[index]))),
         };
         self.channel_names.borrow_mut().entry(channel).or_insert_with(name).clone()
@@ -202,7 +204,9 @@ impl<'a> Plan<'a> {
             }
             Channel::Take(..) | Channel::Send(..) => vec![event],
             Channel::Commit(id) => published(id).collect(),
-            Channel::Notify(_) | Channel::Report(_) => Vec::new(),
+            Channel::Notify(_) | Channel::PoolOverflow(_) | Channel::DeferralOverflow(_) | Channel::Report(_) => {
+                Vec::new()
+            }
         }
     }
 

@@ -6,7 +6,6 @@ use itertools::Itertools;
 
 use super::plan::{Channel, Plan, Source};
 use super::process::{Process, Summand};
-use crate::export::syntax::all_of;
 use crate::semantics::POOL_CAPACITY;
 use crate::system::{Event, ObjectId, Party};
 
@@ -30,7 +29,7 @@ pub(super) fn buffer(plan: &Plan, id: ObjectId) -> Process {
                 .then([("pool", "tail(pool)")])
         }));
         for &sender in &plan.senders[id] {
-            let room = if sender == id { format!("#pool < {POOL_CAPACITY}") } else { has_room(plan) };
+            let room = if sender == id { has_not_overflowed() } else { has_room(plan) };
             process.summands.push(
                 Summand::listening(plan, Channel::Send(sender, Party::Object(id)))
                     .when([room])
@@ -54,12 +53,20 @@ pub(super) fn buffer(plan: &Plan, id: ObjectId) -> Process {
                 .then([("pool", format!("if(o == {name}, pool <| e, pool)"))]),
         );
     }
+    let overflow = Summand::listening(plan, Channel::PoolOverflow(id)).labelled("overflow", &[name]);
+    process.summands.push(overflow.when([format!("#pool > {POOL_CAPACITY}")]));
     plan.vouch(&mut process, QUIET);
     process
 }
 
 fn has_room(plan: &Plan) -> String {
-    format!("#pool < {}", plan.ground.assumption.pool_bound.map_or(POOL_CAPACITY, |bound| bound as usize))
+    let bound = plan.ground.assumption.pool_bound.filter(|&bound| bound as usize <= POOL_CAPACITY);
+    bound.map_or_else(has_not_overflowed, |bound| format!("#pool < {bound}"))
+}
+
+/// The step that overflows a pool is taken, so that the overflow can be reported. After it, the pool grows no further.
+fn has_not_overflowed() -> String {
+    format!("#pool <= {POOL_CAPACITY}")
 }
 
 /// The buffer's part in a reaction of `actor`: it gives up its head, takes the sends, and then the change events in any order.
@@ -81,20 +88,14 @@ fn atomic_step(plan: &Plan, id: ObjectId, actor: ObjectId, source: Source) -> Su
     let mut conditions = vec![plan.quiet_on(channel, QUIET).to_owned()];
     conditions.extend(is_taken_from.then(|| "pool != []".into()));
     if !arrivals.is_empty() {
-        let room = (actor != id && plan.ground.assumption.pool_bound.is_some()).then(|| has_room(plan));
-        let fits = all_of(room.into_iter().chain([format!("#({kept} ++ {arrivals}) <= {POOL_CAPACITY}")]));
-        conditions.push(format!("(({arrivals}) == [] || {fits})"));
+        let room = if actor == id { has_not_overflowed() } else { has_room(plan) };
+        conditions.push(format!("(({arrivals}) == [] || {room})"));
     }
     let ordered = match changes {
         Some(changes) if risen.len() > 1 => {
-            // The toolset enumerates Booleans far faster than a bounded natural number.
-            let count = (1..=risen.len()).fold(1, usize::saturating_mul);
-            let bits = &plan.order_bits[..=(count - 1).ilog2() as usize];
-            let order =
-                bits.iter().enumerate().map(|(place, bit)| format!("if({bit}, {}, 0)", 1_u64 << place)).join(" + ");
-            summand = summand.also_over(&format!("{}: Bool", bits.join(", ")));
-            conditions.push(format!("{order} < orders(#{changes})"));
-            Some(format!("arrange({order}, {changes})"))
+            summand = summand.also_over("k: Nat");
+            conditions.push(format!("k < orders(#{changes})"));
+            Some(format!("arrange(k, {changes})"))
         }
         changes => changes,
     };

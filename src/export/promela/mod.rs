@@ -2,6 +2,7 @@
 
 mod properties;
 mod steps;
+mod width;
 
 use index_vec::IndexVec;
 use indexmap::IndexSet;
@@ -9,15 +10,21 @@ use itertools::Itertools;
 use serde::Serialize;
 use serde_json::json;
 
+use super::error::ExportError;
 use super::names::{Namespace, comment};
 use super::syntax::{Dialect, Printer, all_of};
 use super::{Ground, Templates};
 use crate::semantics::{ObjectState, Send, Start, State};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Problem};
 use crate::system::*;
 use properties::Watches;
+use width::WidthChecks;
+
+const MAX_CHANNELS: usize = 255;
 
 const PROMELA: Dialect = Dialect {
+    // SPIN reads the digits before the sign, and they do not fit.
+    integer: |value| if value == i64::from(i32::MIN) { "LEAST".into() } else { value.to_string() },
     conditional: |condition, then, otherwise| format!("({condition} -> {then} : {otherwise})"),
     quotient: |left, right| format!("{left} / {right}"),
     remainder: |left, right| format!("REMAINDER({left}, {right})"),
@@ -58,10 +65,15 @@ struct Emitter<'a> {
 /// `pool_sizes` has the capacity of each object's channel. An assertion fails if one is too small.
 pub(crate) fn promela(ground: &Ground, pool_sizes: &[usize], templates: Templates) -> Result<String, Diagnostic> {
     let (system, names) = (ground.system, &ground.names);
-    let mut space = names.rest.clone();
+    let channels: usize = system.objects.indices().map(|id| if ground.defers(id) { 3 } else { 1 }).sum();
+    if channels > MAX_CHANNELS {
+        return Err(ExportError::TooManyChannels { needed: channels, most: MAX_CHANNELS }.unplaced());
+    }
+    let (mut space, widths) = (names.rest.clone(), WidthChecks::default());
+    let check_width = |printer: Printer, expr: &Expr| widths.add(system, printer, expr);
     let emitter = Emitter {
         ground,
-        printer: Printer { names, dialect: &PROMELA, renamed: None },
+        printer: Printer { onlooker: Some(&check_width), ..Printer::new(names, &PROMELA) },
         objects: system.objects.indices().map(|id| Variables::new(ground, id, &mut space)).collect(),
         raised: names.for_each_monitor("raised", &mut space),
         watches: Watches::new(ground, &mut space),
@@ -85,8 +97,11 @@ pub(crate) fn promela(ground: &Ground, pool_sizes: &[usize], templates: Template
         "objects": objects.collect_vec(),
         "is_stable": all_of(system.objects.indices().map(|id| emitter.is_quiet(id))),
         "watches": emitter.watches.variables(),
-        "properties": emitter.assertions(),
+        "properties": emitter.assertions(&mut space),
+        "max_deferred": system.max_deferred,
         "starts": ground.starts.iter().map(|(start, state)| emitter.start_up(start, state)).collect_vec(),
+        // Last, when all else has been printed.
+        "widths": widths.all(),
     });
     templates.render("promela.hbs", &view)
 }
@@ -149,7 +164,7 @@ impl Emitter<'_> {
         let names = &self.ground.names;
         let of_object = |(id, object): (ObjectId, &ObjectState)| {
             let values =
-                object.local.slots.iter_enumerated().map(|(slot, &value)| (slot, names.value(id, slot, value)));
+                object.local.slots.iter_enumerated().map(|(slot, &value)| (slot, self.printer.value(id, slot, value)));
             let slots = values.map(|(slot, value)| {
                 format!("{} = {value}; {} = {value}", names.variables[id][slot], self.objects[id].next[slot])
             });

@@ -48,7 +48,7 @@ impl<'a> Watches<'a> {
 }
 
 impl Emitter<'_> {
-    pub(super) fn assertions(&self) -> Vec<Value> {
+    pub(super) fn assertions(&self, space: &mut Namespace) -> Vec<Value> {
         let assertion = |(index, property): (usize, &&Property)| {
             let states = Expr::any(
                 property.conditions().map(|condition| Expr::all([condition.is_defined(), condition.clone()])),
@@ -63,7 +63,8 @@ impl Emitter<'_> {
             let is_reached = if watches.is_empty() { self.printer.operand(&states) } else { format!("({watches})") };
             let meaning = if property.wants_witness { "; the assertion fails at a witness" } else { "" };
             json!({
-                "name": self.ground.names.property(property),
+                // The prefix keeps it clear of the macros in SPIN's C code.
+            "name": space.fresh(format!("holds_{}", self.ground.names.property(property))),
                 "comment": comment(format!("{}{meaning}", property.wording)),
                 "is_reached": all_of([is_reached.as_str(), if property.is_stable_only() { "is_stable" } else { "true" }]),
             })

@@ -17,7 +17,8 @@ fn sequence(statements: impl IntoIterator<Item = String>) -> String {
 impl Emitter<'_> {
     pub(super) fn steps_of(&self, id: ObjectId) -> Vec<Choice> {
         let (ground, object) = (self.ground, &self.ground.system.objects[id]);
-        let statements = |(_, rule): (_, &Rule)| 3 + 2 * rule.updates.len() + if rule.recalls { 16 } else { 0 };
+        let statements =
+            |(_, rule): (_, &Rule)| 3 + 2 * rule.updates.len() + if rule.recalls || rule.defers() { 16 } else { 0 };
         let may_bundle = !self.is_atomic && ground.rules(id).map(statements).sum::<usize>() <= MAX_BUNDLED_STATEMENTS;
         // Where the head of the pool decides the reaction, one option serves for all events, so SPIN tries far fewer.
         let (bundled, single): (Vec<_>, Vec<_>) = ground.reactions[id]
@@ -103,11 +104,7 @@ impl Emitter<'_> {
         let event = ground.names.cause(id, cause);
         let mut guards = vec![self.offers(id, cause), turn.into(), self.printer.conjunct(&rule.condition)];
         let mut body = Vec::from_iter(self.queue(id, cause).map(|queue| format!("{queue}?_")));
-        if rule.defers() {
-            let limit = ground.system.max_deferred + usize::from(matches!(cause, Cause::Recalled(_)));
-            guards.push(format!("len({}) + len({}) < {limit}", own.deferred, own.recalled));
-            body.push(format!("{}!{event}", own.deferred));
-        }
+        body.extend(rule.defers().then(|| format!("defer({}, {}, {event})", own.deferred, own.recalled)));
         body.extend((rule.recalls && ground.defers(id)).then(|| format!("recall({}, {})", own.deferred, own.recalled)));
         body.extend(
             rule.updates

@@ -162,6 +162,42 @@ pub(super) fn constructs(random_models: u64) -> Vec<Case> {
     fixed.into_iter().chain(random.filter(|case| case.states > Some(20)).take(random_models as usize)).collect()
 }
 
+/// Small models with something that a translation easily gets wrong, or slow.
+pub(super) fn extremes() -> Vec<Case> {
+    let counter = "
+class Counter
+  attribute n: Integer = 2
+  attribute least: Integer = -2147483648
+  machine
+    initial -> s
+    state s
+    s -> s : Real2Int [n > -2 and least < 0] / n := n - 1";
+    let of_counter = "[[property]]\nname = 'SAFETY'\nnever = 'n = -2'";
+    let watchers = (1..=9).map(|count| format!("\n    s -> s : when(n = {count})")).join("");
+    let watchful = format!(
+        "class M\n  attribute n: Integer = 0\n  machine\n    initial -> s\n    state s\n    s -> s : up [n < 9] / n := n + 1{watchers}"
+    );
+    let only_starts = "machine M\n  initial -> c\n  choice c\n  state a\n  state b\n  c -> a [true]\n  c -> b [true]";
+    let models =
+        [("counter", counter, of_counter), ("nine change events", &watchful, ""), ("only starts", only_starts, "")];
+    let case = |((name, sketch, project), rtc)| Case::new(name, testing::model(sketch, project), rtc, None);
+    models.into_iter().cartesian_product([Rtc::Global, Rtc::AtomicGlobal]).map(case).collect()
+}
+
+/// One model that overflows its pool, and one that defers too much.
+pub(super) fn overflowing() -> [Model; 2] {
+    [
+        "machine M\n  initial -> s / send more to self\n  state s\n  s -> s : more / send more to self; send more to self",
+        "machine M\n  initial -> s\n  state s\n    defer later\n  state t\n  t -> t : later",
+    ]
+    .map(|sketch| testing::model(sketch, ""))
+}
+
+pub(super) fn idle_objects(count: usize) -> Model {
+    let objects = (0..count).map(|index| format!("m{index} = {{ class = 'M' }}")).join("\n");
+    testing::model("machine M\n  initial -> s\n  state s", &format!("[objects]\n{objects}"))
+}
+
 /// Runs `compare` on all cores, and names each case that fails.
 pub(super) fn compare_all(cases: &[Case], compare: impl Fn(&Case) + Sync) {
     let failed = std::sync::Mutex::new(Vec::new());

@@ -3,12 +3,12 @@ use std::collections::BTreeSet;
 use super::cases::{self, Case, compare_all};
 use super::{export, violated, witnessed};
 use crate::testing::Workbench;
-use crate::{Format, Options, testing};
+use crate::{Format, Options, Rtc, testing};
 
 #[test]
 fn every_export_parses_with_an_independent_parser() {
     let mut cases = cases::conformance(20_000);
-    cases.extend(cases::constructs(8));
+    cases.extend(cases::constructs(8).into_iter().chain(cases::extremes()));
     compare_all(&cases, |case| {
         drop(
             merc_syntax::UntypedProcessSpecification::parse(&export(&case.model, Format::Mcrl2, &case.options))
@@ -31,6 +31,7 @@ fn compare(case: &Case) {
     bench.write("full.mcrl2", &export(&case.model, Format::Mcrl2, &case.options));
     bench.run("mcrl22lps full.mcrl2 full.lps && lps2lts full.lps full.aut");
     let arguments_of = |action| bench.run(&format!("sed -n 's/.*\"{action}(\\([^)]*\\)).*/\\1/p' full.aut | sort -u"));
+    assert_eq!(arguments_of("overflow"), "");
     let failed: BTreeSet<_> = arguments_of("violated").lines().map(String::from).collect();
     assert_eq!(failed, violated(&case.model, &case.options));
 
@@ -56,6 +57,19 @@ fn toolset_finds_the_conformance_models_bisimilar_with_the_same_violations() {
 #[ignore = "needs the mCRL2 toolset on PATH"]
 fn toolset_finds_every_construct_bisimilar_with_the_same_violations() {
     compare_all(&cases::constructs(20), compare);
+    compare_all(&cases::extremes(), compare);
+}
+
+#[test]
+#[ignore = "needs the mCRL2 toolset on PATH"]
+fn toolset_reaches_overflow_where_our_search_is_cut() {
+    for (model, rtc) in itertools::iproduct!(&cases::overflowing(), [Rtc::Global, Rtc::AtomicGlobal]) {
+        let bench = Workbench::new();
+        bench.write("model.mcrl2", &export(model, Format::Mcrl2, &Options { rtc: vec![rtc], ..Options::default() }));
+        let printed =
+            bench.run("mcrl22lps model.mcrl2 model.lps && lps2lts --action=violated,overflow --trace=1 model.lps");
+        assert!(printed.contains("overflow(M)"), "{printed}");
+    }
 }
 
 #[test]

@@ -3,12 +3,12 @@ use std::collections::BTreeSet;
 use super::cases::{self, Case, compare_all};
 use super::{export, violated};
 use crate::testing::Workbench;
-use crate::{Format, Options};
+use crate::{Format, Model, Options, testing};
 
 /// Searches on past every failed assertion. `-o2` keeps the variables that nothing reads in the state.
-fn spin(case: &Case, options: &Options) -> String {
+fn spin(model: &Model, options: &Options) -> String {
     let bench = Workbench::new();
-    bench.write("model.pml", &export(&case.model, Format::Promela, options));
+    bench.write("model.pml", &export(model, Format::Promela, options));
     let printed = bench.run(
         "spin -a -o2 model.pml && gcc -w -O0 -DSAFETY -DNOREDUCE -DVECTORSZ=4096 pan.c -o pan && ./pan -c0 -w20 -m2000000",
     );
@@ -19,19 +19,28 @@ fn spin(case: &Case, options: &Options) -> String {
     printed
 }
 
+fn failed_assertions(model: &Model, options: &Options) -> BTreeSet<String> {
+    let printed = spin(model, options);
+    let failed = printed.lines().filter_map(|line| line.split_once("assertion violated ")?.1.split_whitespace().next());
+    failed.map(String::from).collect()
+}
+
 fn is_quick_to_compile(case: &Case) -> bool {
     export(&case.model, Format::Promela, &case.options).len() < 200_000
 }
 
 fn compare(case: &Case) {
-    let printed = spin(case, &case.options);
-    let failed = printed.lines().filter_map(|line| line.split_once("assertion violated ")?.1.split_whitespace().next());
-    assert_eq!(failed.map(String::from).collect::<BTreeSet<_>>(), violated(&case.model, &case.options));
+    let expected = violated(&case.model, &case.options).into_iter().map(|name| format!("holds_{name}"));
+    assert_eq!(failed_assertions(&case.model, &case.options), expected.collect());
 }
 
 /// The cases that are quick to compile, and the others.
 fn verdict_cases() -> (Vec<Case>, Vec<Case>) {
-    cases::conformance(200_000).into_iter().chain(cases::constructs(12)).partition(is_quick_to_compile)
+    cases::conformance(200_000)
+        .into_iter()
+        .chain(cases::constructs(12))
+        .chain(cases::extremes())
+        .partition(is_quick_to_compile)
 }
 
 #[test]
@@ -53,7 +62,63 @@ fn large_exports_get_our_verdicts_from_spin_too() {
 fn spin_counts_our_states_and_one_for_the_start_up() {
     let cases: Vec<_> = cases::conformance(200_000).into_iter().step_by(7).filter(is_quick_to_compile).collect();
     compare_all(&cases, |case| {
-        let printed = spin(case, &Options { without_properties: true, ..case.options.clone() });
+        let printed = spin(&case.model, &Options { without_properties: true, ..case.options.clone() });
         assert!(printed.contains(&format!(" {} states, stored", case.states.unwrap() + 1)), "{printed}");
     });
+}
+
+#[test]
+#[ignore = "needs spin and gcc on PATH"]
+fn spin_notices_exactly_the_arithmetic_that_exceeds_32_bits() {
+    let (least, most) = (i32::MIN, i32::MAX);
+    let cases = [
+        (most - 1, "+", 1, true),
+        (most, "+", 1, false),
+        (least, "+", -1, false),
+        (-1, "-", most, true),
+        (0, "-", least, false),
+        (-65_536, "*", 32_768, true),
+        (32_768, "*", -65_536, true),
+        (-65_536, "*", -32_768, false),
+        (65_536, "*", 32_768, false),
+        (most, "*", -1, true),
+        (least, "/", 0, true),
+        (-1, "mod", most, true),
+        (most - 1, "mod", most, false),
+    ];
+    for (a, operator, b, fits) in cases {
+        let model = testing::model(
+            &format!(
+                "class M\n  attribute a: Integer = {a}\n  attribute b: Integer = {b}\n  machine\n    initial -> s\n    state s"
+            ),
+            &format!("[[property]]\nname = 'p'\nnever = 'a {operator} b = 7'"),
+        );
+        let failed = failed_assertions(&model, &Options::default());
+        assert_eq!(
+            Vec::from_iter(failed),
+            Vec::from_iter((!fits).then_some("numbers_fit_32_bits")),
+            "{a} {operator} {b}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs spin and gcc on PATH"]
+fn spin_notices_where_our_search_is_cut() {
+    for (model, assertion) in cases::overflowing().into_iter().zip(["pool_is_large_enough", "max_deferred_is_enough"]) {
+        assert_eq!(Vec::from_iter(failed_assertions(&model, &Options::default())), [assertion]);
+    }
+}
+
+#[test]
+fn a_layout_with_more_channels_than_spin_allows_is_refused() {
+    assert!(cases::idle_objects(255).export(Format::Promela, &Options::default()).is_ok());
+    let refusal = cases::idle_objects(256).export(Format::Promela, &Options::default()).err().unwrap();
+    assert_eq!(refusal.message(), "this layout needs 256 channels, and SPIN allows 255");
+}
+
+#[test]
+#[ignore = "needs spin and gcc on PATH"]
+fn spin_takes_the_largest_start_up() {
+    assert!(spin(&cases::idle_objects(255), &Options::default()).contains(" 2 states, stored"));
 }
