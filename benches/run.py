@@ -100,7 +100,7 @@ def simulator() -> str:
     rows = []
     for arguments in ["etcs-trip.toml --runs 2000 --threads 1", "ertms-availability.toml --runs 100"]:
         run = best(f"xumlc simulate {arguments} --json")
-        steps = json.loads(run.output)["results"][0]["measures"][0]["method"]["steps"]
+        steps = json.loads(run.output)["results"][0]["measures"][0]["statistics"]["steps"]
         rows.append([f"`{arguments}`", run.time(), f"{steps / run.seconds / 1e6:.1f} million"])
     return table(["simulate", "time", "steps a second"], rows)
 

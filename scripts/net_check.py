@@ -79,7 +79,7 @@ class Net:
         return {way for way in seen if self.is_stable(way[0])}
 
     def shows(self, marking: Marking, states: dict[str, Any]) -> bool:
-        wanted = {f"{name} in {state}" for name, own in states.items() for state in own["active"]}
+        wanted = {f"{name} in {state}" for name, own in states.items() for state in own["configuration"]}
         for name, own in states.items():
             wanted |= {f"{name} with {key} = {value}" for key, value in own.get("attributes", {}).items()}
         return wanted <= set(self.configuration(marking))
@@ -89,7 +89,7 @@ class Net:
         for step in scenario["steps"]:
             given = step["stimulus"]
             name = ("{event} of {object} expires" if given["is_timeout"] else "{object} gets {event}").format(**given)
-            outputs = sorted(((each["object"], each["signal"]) for each in step["outputs"]), key=lambda each: each[0])
+            outputs = sorted(((each["object"], each["event"]) for each in step["outputs"]), key=lambda each: each[0])
             firsts = [(after, ()) for marking in markings for fired, after in self.steps(marking) if fired.name == name]
             ends = self.settle(firsts, len(outputs))
             markings = {end for end, sent in ends if list(sent) == outputs and self.shows(end, step["states"])}

@@ -16,7 +16,8 @@
 //! # Ok::<(), xumlc::Diagnostic>(())
 //! ```
 //!
-//! The library prints nothing, writes no file and never exits.
+//! The library prints nothing, writes no file and never exits. It recurses as deep as a model nests, so give it a thread
+//! with a large stack for models that you do not know; the command line takes 256 MiB.
 
 #![deny(clippy::print_stdout, clippy::print_stderr, clippy::exit)]
 
@@ -44,5 +45,5 @@ pub use api::{Engine, Export, Format, Model, Options, Precision, Session};
 pub use report::{Outcome, Report};
 pub use scenarios::Coverage;
 pub use search::{Limits, Progress};
-pub use semantics::Rtc;
+pub use semantics::{Rtc, UnknownRtc};
 pub use source::Diagnostic;

@@ -57,11 +57,9 @@ impl Model {
         if pool_bound.is_some_and(|bound| !(1..=POOL_CAPACITY as u32).contains(&bound)) {
             return Err(UsageError::PoolBound.unplaced());
         }
-        let declared = self
-            .project
-            .rtc
-            .iter()
-            .map(|word| Rtc::parse_list(&word.value).map_err(|error| UsageError::UnknownRtc(error).at(&word.span)));
+        let declared = self.project.rtc.iter().map(|word| {
+            Rtc::parse_list(&word.value).map_err(|error| UsageError::UnknownRtc(error.to_string()).at(&word.span))
+        });
         let declared: Vec<_> = declared.flatten_ok().try_collect()?;
         let rtcs =
             [&options.rtc[..], &declared, &[Rtc::Global]].into_iter().find(|rtcs| !rtcs.is_empty()).unwrap_or_default();

@@ -32,7 +32,8 @@ impl Model {
         let (system, name) = (self.system(options)?, file.as_ref().display().to_string());
         let bytes = Disk.read(file.as_ref()).map_err(|cause| UsageError::Unreadable(name.clone(), cause).unplaced())?;
         let json = decode_text(&bytes).0;
-        let (replayed, (runner, ending)) = match scenarios::replay(&system, &name, &json, &options.only)? {
+        let (replayed, (runner, ending)) = match scenarios::replay(&system, &name, &json, &options.only, &options.rtc)?
+        {
             Some(result) => result,
             None => (Vec::new(), execution::replay(&system, &name, &json, &options.only, &options.rtc)?),
         };

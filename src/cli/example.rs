@@ -32,7 +32,9 @@ const SAMPLES: &[Sample] = samples![
     "single-line" "single-line" "check" "A single line that is worked in both directions",
     "start-of-mission" "start-of-mission" "scenarios" "The start of an ETCS mission",
     "etcs-link" "etcs-radio" "simulate" "The reliability of the ETCS radio link",
+    "etcs-trip" "etcs-radio" "simulate" "The same link over a whole trip",
     "ertms-availability" "ertms-availability" "simulate" "The availability of an ERTMS line",
+    "handover-2" "handover" "solve" "The hand-over of trains between radio block centres",
     "heater" "heater" "solve" "A heater that can fail",
 ];
 

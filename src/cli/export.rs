@@ -1,5 +1,6 @@
 use std::path::PathBuf;
 
+use anyhow::ensure;
 use clap::{Args, ValueEnum};
 use xumlc::{Format, Outcome};
 
@@ -66,6 +67,9 @@ pub struct Export {
 
 impl Export {
     pub fn run(self) -> anyhow::Result<Outcome> {
+        let (is_aut, is_jani) = (matches!(self.to, FormatName::Aut), matches!(self.to, FormatName::Jani));
+        ensure!(is_aut || !(self.minimise || self.hide_internal), "--minimise and --hide-internal need --to aut");
+        ensure!(is_jani || self.phases.is_none(), "--phases needs --to jani");
         let (model, mut options) = self.input.load()?;
         self.assumptions.apply(&mut options);
         options.only = self.property;

@@ -20,6 +20,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use xumlc::{Diagnostic, Outcome};
 
 const BAD_INPUT: u8 = 2;
+const INCONCLUSIVE: u8 = 3;
 
 /// Checks, translates and quantifies railway interlockings written in Executable UML.
 #[derive(Parser)]
@@ -89,13 +90,14 @@ pub fn main() -> ExitCode {
     ExitCode::from(match result {
         Ok(Outcome::Holds) => 0,
         Ok(Outcome::Violated) => 1,
-        Ok(Outcome::Inconclusive) => 3,
+        Ok(Outcome::Inconclusive) => INCONCLUSIVE,
         Err(error) => {
-            match error.downcast_ref::<Diagnostic>() {
+            let diagnostic = error.downcast_ref::<Diagnostic>();
+            match diagnostic {
                 Some(diagnostic) => output::remark(diagnostic),
                 None => output::remark(format_args!("error: {error:#}")),
             }
-            BAD_INPUT
+            if diagnostic.is_some_and(Diagnostic::met_limit) { INCONCLUSIVE } else { BAD_INPUT }
         }
     })
 }

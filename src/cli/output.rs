@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 use tempfile::NamedTempFile;
 use xumlc::{Outcome, Report};
@@ -33,6 +33,10 @@ impl Style {
         let wanted = forms.iter().filter_map(|(path, render)| Some((path.as_deref()?, render(report)?)));
         let wanted = wanted.chain(files.iter().map(|(path, text)| (path.as_path(), text.clone())));
         let (printed, saved): (Vec<_>, Vec<_>) = wanted.partition(|&(path, _)| path == Path::new("-"));
+        ensure!(
+            printed.len() + usize::from(self.json) <= 1,
+            "only one form can go to standard output; give the others a file"
+        );
         printed.iter().try_for_each(|(_, text)| print(text))?;
         if printed.is_empty() {
             print(&if self.json { report.json() } else { text(report) })?;

@@ -19,10 +19,10 @@ pub struct Run {
     #[arg(long, value_name = "LIST", conflicts_with = "replay")]
     events: Option<String>,
     /// Replay a trace, or scenarios, saved with --json
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", conflicts_with = "pool_bound")]
     replay: Option<PathBuf>,
     /// Which trace or scenario of the file to replay [default: the first trace, or all scenarios]
-    #[arg(long, value_name = "NAME", requires = "replay", alias = "scenario")]
+    #[arg(long, value_name = "NAME", requires = "replay", visible_alias = "scenario")]
     property: Option<String>,
     #[command(flatten)]
     assumptions: Assumptions,

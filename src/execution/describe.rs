@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
+use super::ValueView;
 use super::timing::respects_delays;
 use crate::semantics::*;
 use crate::source::Span;
@@ -40,7 +41,7 @@ pub(crate) struct StepView {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub entered: Vec<String>,
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
-    pub assigned: IndexMap<String, String>,
+    pub assigned: IndexMap<String, ValueView>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub sends: Vec<Delivery>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -186,8 +187,7 @@ impl StepView {
         self.sends = record.sends.iter().map(|&send| delivery(system, send)).collect();
         for (attribute, next) in chart.attributes.iter().cartesian_product(&reaction.next) {
             if next.slots[attribute.slot] != before.slots[attribute.slot] {
-                self.assigned
-                    .insert(attribute.name.clone(), system.value_name(attribute.data_type, next.slots[attribute.slot]));
+                self.assigned.insert(attribute.name.clone(), ValueView::new(system, attribute, next));
             }
         }
         if reaction.cause == Cause::Start {

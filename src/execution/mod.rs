@@ -4,7 +4,9 @@ mod describe;
 mod runner;
 mod saved;
 mod timing;
+mod values;
 
 pub(crate) use describe::{StepKind, StepView, TraceView, abridged, describe_failure, event_wording, innermost};
 pub(crate) use runner::{Ending, Runner};
-pub(crate) use saved::{FORMAT, SavedError, parse_saved, replay};
+pub(crate) use saved::{FORMAT, SavedError, parse_saved, replay, saved_rtc};
+pub(crate) use values::{ValueView, attribute_values};

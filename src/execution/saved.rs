@@ -24,7 +24,8 @@ pub(crate) enum SavedError {
 impl Problem for SavedError {
     fn hint(&self) -> Option<String> {
         match self {
-            Self::NoTrace(Some(name), known) if !known.is_empty() => suggest(name, known),
+            Self::NoTrace(Some(name), known) if !known.is_empty() && !known.contains(name) => suggest(name, known),
+            Self::NoTrace(_, known) if !known.is_empty() => Some("it has one under another --rtc".into()),
             Self::Malformed(_) | Self::NoTrace(..) => Some("save one with `xumlc check INPUT --json > FILE`".into()),
             Self::TooNew(_) => Some("upgrade xumlc".into()),
         }
@@ -99,7 +100,7 @@ pub(crate) fn replay(
     }
     let mut known = Vec::new();
     for run in runs {
-        let rtc: Rtc = run.rtc.parse().map_err(|error| SavedError::Malformed(error).at(&span))?;
+        let rtc = saved_rtc(&run.rtc, &span)?;
         for entry in run.properties.into_iter().chain(run.findings).chain(run.warnings) {
             if entry.start.is_empty() && entry.trace.is_empty() {
                 continue;
@@ -111,6 +112,10 @@ pub(crate) fn replay(
         }
     }
     Err(SavedError::NoTrace(names.first().cloned(), known).at(&span))
+}
+
+pub(crate) fn saved_rtc(name: &str, span: &Span) -> Result<Rtc, Diagnostic> {
+    name.parse::<Rtc>().map_err(|error| SavedError::Malformed(error.to_string()).at(span))
 }
 
 /// Steps that look alike can lead to different states, so every reading is followed.

@@ -26,6 +26,10 @@ pub(crate) enum ExportError {
 }
 
 impl Problem for ExportError {
+    fn met_limit(&self) -> bool {
+        matches!(self, Self::Incomplete(_))
+    }
+
     fn hint(&self) -> Option<String> {
         let hint = match self {
             Self::TooManyRules { .. } => {

@@ -2,7 +2,7 @@
 
 use super::lexer::{Kind, is_keyword};
 use super::parser::{Mistake, Parsed, Parser};
-use super::{Connective, Expr, ExprKind, Guard, Operator, Path};
+use super::{Binding, Connective, Expr, ExprKind, Guard, Operator, Path};
 
 const COMPARISONS: &[(&str, Operator)] = &[
     ("=", Operator::Equal),
@@ -119,6 +119,9 @@ impl Parser<'_> {
 
     fn unary(&mut self) -> Parsed<Expr> {
         let start = self.peek().range.start;
+        if self.sees("-") && self.touches_previous("-") {
+            return Err(Mistake::DoubleMinus.over(start - 1..start + 1));
+        }
         let kind = if self.eat("!") {
             ExprKind::Not(Box::new(self.nested(Self::unary)?))
         } else if self.eat("-") {
@@ -135,6 +138,12 @@ impl Parser<'_> {
     fn primary(&mut self) -> Parsed<ExprKind> {
         if self.peek().kind == Kind::Number {
             let token = self.advance();
+            if token.text.len() > 1
+                && token.text.starts_with('0')
+                && token.text.bytes().all(|byte| byte.is_ascii_digit())
+            {
+                return Err(Mistake::LeadingZero.over(token.range));
+            }
             let value = token.text.parse().map_err(|_| Mistake::NotAnInteger(token.text.into()).over(token.range))?;
             return Ok(ExprKind::Integer(value));
         }
@@ -147,7 +156,12 @@ impl Parser<'_> {
         if let Some(connective) = self.eat_from(QUANTIFIERS) {
             let set = self.path("a role, an object or a class")?;
             self.expect("is_true")?;
-            return Ok(ExprKind::Quantified { connective, set, variable: None, body: Box::new(self.bracketed()?) });
+            return Ok(ExprKind::Quantified {
+                connective,
+                set,
+                binding: Binding::Context,
+                body: Box::new(self.bracketed()?),
+            });
         }
         if self.eat("if") {
             let condition = self.expression()?;
@@ -194,7 +208,12 @@ impl Parser<'_> {
             self.eat("|");
             let body = Box::new(self.expression()?);
             self.expect(")")?;
-            return Ok(ExprKind::Quantified { connective, set: path, variable, body });
+            return Ok(ExprKind::Quantified {
+                connective,
+                set: path,
+                binding: variable.map_or(Binding::Implicit, Binding::Variable),
+                body,
+            });
         }
         let operations = [("size", None), ("isEmpty", Some(Operator::Equal)), ("notEmpty", Some(Operator::NotEqual))];
         let Some(comparison) = self.eat_from(&operations) else {

@@ -28,6 +28,10 @@ pub(crate) enum Mistake {
     NotAnInteger(String),
     #[error("`{0}` is too large or too precise")]
     ExtremeNumber(String),
+    #[error("`--` is no operator within an expression")]
+    DoubleMinus,
+    #[error("a number starts with a zero, which some languages read as octal")]
+    LeadingZero,
     #[error("comparisons cannot be chained")]
     ChainedComparison,
     #[error("this product has two units")]
@@ -58,6 +62,8 @@ impl Problem for Mistake {
             Self::StrayCharacter(_) => "put a name with spaces or symbols in quotes, as in 'track clear'",
             Self::NotAnInteger(_) => "fractions belong in delays and probabilities only",
             Self::ExtremeNumber(_) => "use at most 60 digits and an exponent between -300 and 300",
+            Self::DoubleMinus => "decrement in a statement of its own, write `a - -b`, or start a comment with `//`",
+            Self::LeadingZero => "leave the zero out",
             Self::ChainedComparison => "write `a < b and b < c`",
             Self::TwoUnits => "a unit applies to the whole product before it; use brackets, as in `(1 h) / (5 min)`",
             Self::WrongParameters { .. } => {
@@ -105,6 +111,12 @@ impl<'a> Parser<'a> {
     }
 
     /// Whether the token at `distance` is this symbol or, in any letter case, this word.
+    /// Whether the token before is this symbol, with no space after it.
+    pub fn touches_previous(&self, symbol: &str) -> bool {
+        let previous = self.tokens[..self.position].last().filter(|token| token.kind == Kind::Symbol);
+        previous.is_some_and(|token| token.text == symbol && token.range.end == self.peek().range.start)
+    }
+
     pub fn sees_at(&self, distance: usize, spelling: &str) -> bool {
         let token = self.ahead(distance);
         matches!(token.kind, Kind::Word | Kind::Symbol) && token.text.eq_ignore_ascii_case(spelling)

@@ -29,11 +29,10 @@ pub(crate) enum ExprKind {
         owner: Path,
         state: Path,
     },
-    /// Without a variable, the body is read in the context of each member.
     Quantified {
         connective: Connective,
         set: Path,
-        variable: Option<Name>,
+        binding: Binding,
         body: Box<Expr>,
     },
     Size(Path),
@@ -132,4 +131,14 @@ pub(crate) enum Family {
     Uniform,
     Erlang,
     Weibull,
+}
+
+/// How the body of a quantifier refers to each member.
+#[derive(Debug, Clone)]
+pub(crate) enum Binding {
+    Variable(Name),
+    /// The member is the context, `self` included.
+    Context,
+    /// As in OCL: names are the member's, but `self` stays what it was.
+    Implicit,
 }

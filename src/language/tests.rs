@@ -67,7 +67,7 @@ fn a_product_takes_one_unit() {
 #[test]
 fn deep_text_is_refused_whatever_makes_it_deep() {
     let staircase = (0..100).fold("1".to_owned(), |inner, _| format!("({inner}{})", "+1".repeat(100)));
-    for text in ["(".repeat(200_000), "not ".repeat(200_000), "1+".repeat(200_000), "-".repeat(200_000), staircase] {
+    for text in ["(".repeat(200_000), "not ".repeat(200_000), "1+".repeat(200_000), "- ".repeat(200_000), staircase] {
         assert_eq!(parse_expression(&text).unwrap_err().mistake, Mistake::TooDeep);
     }
     assert_eq!(parse_action(&"if a then ".repeat(50_000)).unwrap_err().mistake, Mistake::TooDeep);

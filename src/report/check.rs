@@ -235,6 +235,10 @@ impl Content for CheckReport {
         super::check_text::write(self, page);
     }
 
+    fn judges(&self) -> bool {
+        true
+    }
+
     fn as_check(&self) -> Option<&CheckReport> {
         Some(self)
     }

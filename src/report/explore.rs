@@ -71,13 +71,20 @@ impl ExtentView {
 pub(crate) struct ExploreRun {
     #[serde(flatten)]
     extent: ExtentView,
-    incidents: Vec<String>,
+    incidents: Vec<IncidentView>,
+}
+
+#[derive(Serialize)]
+struct IncidentView {
+    kind: &'static str,
+    message: String,
 }
 
 impl ExploreRun {
     pub fn new(system: &System, assumption: Assumption, extent: &Extent, incidents: &[Incident]) -> Self {
         let distinct = incidents.iter().unique_by(|&&incident| kind_of(incident));
-        let incidents = distinct.map(|&incident| format!("{}: {}", kind_of(incident), message_of(system, incident)));
+        let incidents =
+            distinct.map(|&incident| IncidentView { kind: kind_of(incident), message: message_of(system, incident) });
         Self { extent: ExtentView::new(assumption, extent), incidents: incidents.collect() }
     }
 }
@@ -105,7 +112,8 @@ impl Content for ExploreReport {
         page.table(["rtc", "pool bound", "states", "stable states", "depth", "engine"], self.0.iter().map(row));
         for ExploreRun { extent, incidents } in &self.0 {
             let inconclusive = (!extent.complete).then(|| format!("inconclusive: {}", extent.reach()));
-            for remark in inconclusive.iter().chain(incidents) {
+            let incidents = incidents.iter().map(|IncidentView { kind, message }| format!("{kind}: {message}"));
+            for remark in inconclusive.into_iter().chain(incidents) {
                 page.gap();
                 page.line(format!("Under {}, {remark}.", extent.assumption));
             }

@@ -22,9 +22,20 @@ pub(crate) struct InspectReport {
     problem: Option<String>,
     classes: Vec<ClassView>,
     objects: Vec<ObjectView>,
-    properties: IndexMap<String, String>,
-    measures: Vec<String>,
+    properties: Vec<PropertyView>,
+    measures: Vec<MeasureView>,
     notes: Vec<NoteView>,
+}
+
+#[derive(Serialize)]
+struct PropertyView {
+    name: String,
+    claim: String,
+}
+
+#[derive(Serialize)]
+struct MeasureView {
+    name: String,
 }
 
 #[derive(Serialize)]
@@ -43,6 +54,8 @@ struct TransitionView {
     label: String,
     id: String,
     name: String,
+    /// In full, where the label may abridge them.
+    triggers: String,
     guard: Option<String>,
     effect: Option<String>,
 }
@@ -93,9 +106,12 @@ impl InspectReport {
             objects: built().flat_map(object_views).collect(),
             properties: built()
                 .flat_map(|system| &system.properties)
-                .map(|property| (property.name.clone(), property.wording.clone()))
+                .map(|property| PropertyView { name: property.name.clone(), claim: property.wording.clone() })
                 .collect(),
-            measures: built().flat_map(|system| &system.measures).map(|measure| measure.name.clone()).collect(),
+            measures: built()
+                .flat_map(|system| &system.measures)
+                .map(|measure| MeasureView { name: measure.name.clone() })
+                .collect(),
             notes: notes.iter().map(note_view).collect(),
         }
     }
@@ -115,6 +131,7 @@ fn class_view(model: &uml::Model, chart: &Chart) -> ClassView {
         label: transition.label.clone(),
         id: transition.xmi_id.clone(),
         name: transition.name.clone(),
+        triggers: transition.trigger_text.clone(),
         guard: transition.guard.as_ref().map(one_line),
         effect: transition.effect.map(|effect| one_line(&chart.actions[effect].text)),
     });
@@ -181,8 +198,11 @@ impl Content for InspectReport {
                 lines.iter().for_each(|line| page.line(format!("  {line}")));
             }
         };
-        section("Properties", self.properties.iter().map(|(name, claim)| format!("{name}: {claim}")).collect());
-        section("Measures", self.measures.clone());
+        section(
+            "Properties",
+            self.properties.iter().map(|PropertyView { name, claim }| format!("{name}: {claim}")).collect(),
+        );
+        section("Measures", self.measures.iter().map(|measure| measure.name.clone()).collect());
         for (_, key, title) in IMPACTS {
             let notes = self.notes.iter().filter(|note| note.impact == key);
             section(
@@ -212,5 +232,8 @@ fn write_class(class: &ClassView, page: &mut Page) {
         let guard = transition.guard.as_ref().map(|guard| format!(" [{guard}]")).unwrap_or_default();
         let effect = transition.effect.as_ref().map(|effect| format!(" / {effect}")).unwrap_or_default();
         page.line(format!("  {}{guard}{effect}", transition.label));
+        if transition.label.contains("(...)") {
+            page.line(format!("    on {}", transition.triggers));
+        }
     }
 }

@@ -167,8 +167,9 @@ impl MeasuresReport {
                 .filter(|text| self.points.len() == 1 && !text.is_empty());
             details.chain(notes.iter().cloned()).map(|remark| format!("{}: {remark}.", main.name)).collect_vec()
         };
-        let skipped =
-            self.lacks_consent.then(|| "Behaviour of the model was skipped, so no requirement can hold.".into());
+        let skipped = self.lacks_consent.then(|| {
+            "Behaviour of the model was skipped, so this is inconclusive; accept that with --opaque abstract.".into()
+        });
         self.points.iter().flat_map(|point| &point.results).flat_map(of_result).chain(skipped).unique().collect()
     }
 }
@@ -182,7 +183,12 @@ impl Content for MeasuresReport {
                 Outcome::Inconclusive
             })
         };
-        self.points.iter().flat_map(|point| &point.results).map(of_result).fold(Outcome::Holds, Outcome::max)
+        let at_best = if self.lacks_consent { Outcome::Inconclusive } else { Outcome::Holds };
+        self.points.iter().flat_map(|point| &point.results).map(of_result).fold(at_best, Outcome::max)
+    }
+
+    fn judges(&self) -> bool {
+        self.points.iter().flat_map(|point| &point.results).any(|measured| measured.requirement().is_some())
     }
 
     fn write(&self, page: &mut Page) {
@@ -259,10 +265,11 @@ impl Content for MeasuresReport {
             let mut estimates = measured.estimates().map(|estimate| json!(estimate)).collect_vec();
             let details = json!({
                 "complete": evaluation.is_complete,
-                "requirement": measured.requirement(),
+                "at_least": measured.requirement[0],
+                "at_most": measured.requirement[1],
                 "verdict": self.verdict(measured),
                 "extremes": measured.extremes,
-                "method": evaluation.method,
+                "statistics": evaluation.method,
                 "notes": evaluation.notes,
                 "curve": evaluation.curve,
                 "time_in_states": evaluation.time_in_states,

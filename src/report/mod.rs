@@ -59,6 +59,11 @@ pub(crate) trait Content: Send + Sync {
     fn write(&self, page: &mut Page);
     fn json(&self) -> Value;
 
+    /// Whether its outcome is a verdict on the model. If not, success means only that the job was done.
+    fn judges(&self) -> bool {
+        false
+    }
+
     /// A table with a header, for CSV.
     fn rows(&self) -> Option<Vec<Vec<String>>> {
         None
@@ -143,7 +148,9 @@ impl Report {
 
     /// For programs: one object, whose keys stay in later releases.
     pub fn json(&self) -> String {
-        let mut all = json!({ "format": FORMAT, "outcome": self.outcome(), "warnings": self.warnings });
+        let is_only_done = self.outcome() == Outcome::Holds && !self.content.judges();
+        let outcome = if is_only_done { "done" } else { self.outcome().word() };
+        let mut all = json!({ "format": FORMAT, "outcome": outcome, "warnings": self.warnings });
         extend(&mut all, self.content.json());
         format!("{all:#}\n")
     }

@@ -7,16 +7,16 @@ use serde_json::{Value, json};
 
 use super::page::{Page, counted, style_of};
 use super::{Content, Outcome};
-use crate::execution::{Ending, Runner, TraceView, describe_failure, innermost};
+use crate::execution::{Ending, Runner, TraceView, ValueView, attribute_values, describe_failure, innermost};
 use crate::semantics::State;
-use crate::system::{System, Type};
+use crate::system::System;
 
 #[derive(Serialize)]
 pub(super) struct ObjectView {
     active: Vec<String>,
     /// The paths of the innermost active states.
     pub configuration: Vec<String>,
-    pub attributes: IndexMap<String, Value>,
+    pub attributes: IndexMap<String, ValueView>,
     pub pool: Vec<String>,
     pub deferred: Vec<String>,
 }
@@ -24,14 +24,7 @@ pub(super) struct ObjectView {
 pub(super) fn object_views(system: &System, state: &State) -> IndexMap<String, ObjectView> {
     let views = system.objects.iter_enumerated().map(|(id, object)| {
         let (chart, own) = (&*object.chart, &state.objects[id]);
-        let attributes = chart.attributes.iter().map(|attribute| {
-            let value = match (attribute.data_type, own.local.slots[attribute.slot]) {
-                (Type::Boolean, value) => json!(value != 0),
-                (Type::Integer, value) => json!(value),
-                (literal, value) => json!(system.value_name(literal, value)),
-            };
-            (attribute.name.clone(), value)
-        });
+
         let view = ObjectView {
             active: own
                 .local
@@ -40,7 +33,7 @@ pub(super) fn object_views(system: &System, state: &State) -> IndexMap<String, O
                 .map(|state| chart.vertices[state].name.clone())
                 .collect(),
             configuration: innermost(chart, |state| own.local.is_active(chart, state)),
-            attributes: attributes.collect(),
+            attributes: attribute_values(system, chart, &own.local),
             pool: own.pool.iter().map(|&event| system.event_name(id, event)).collect(),
             deferred: own
                 .local
@@ -125,10 +118,7 @@ impl Content for RunReport {
             None => page.trace(&self.trace),
         }
         let rows = self.objects.iter().map(|(name, object)| {
-            let attributes = object
-                .attributes
-                .iter()
-                .map(|(name, value)| format!("{name} = {}", value.as_str().map_or(value.to_string(), String::from)));
+            let attributes = object.attributes.iter().map(|(name, value)| format!("{name} = {value}"));
             let waiting =
                 object.deferred.iter().map(|signal| format!("{signal} (deferred)")).chain(object.pool.iter().cloned());
             vec![

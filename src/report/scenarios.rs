@@ -164,10 +164,11 @@ impl Content for ScenariosReport {
 
     fn json(&self) -> Value {
         let Suite { scenarios, total, unreachable, not_reached, stop } = &self.suite;
+        let criterion = self.coverage.map(|coverage| format!("{coverage:?}").to_lowercase());
         json!({
             "model": self.model,
             "scenarios": scenarios,
-            "coverage": { "criterion": self.criterion(), "covered": self.covered(), "total": total, "unreachable": unreachable, "not_reached": not_reached },
+            "coverage": { "criterion": criterion, "covered": self.covered(), "total": total, "unreachable": unreachable, "not_reached": not_reached },
             "sequence_diagrams": self.diagrams,
             "stopped": stop,
         })

@@ -6,8 +6,8 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::script::{Exchange, Expectation, Given, Scenario};
-use crate::execution::{Ending, Runner, SavedError, parse_saved};
-use crate::semantics::{Act, Assumption, Cause, Start, State, Step, Trace, starts, successors};
+use crate::execution::{Ending, Runner, SavedError, parse_saved, saved_rtc};
+use crate::semantics::{Act, Assumption, Cause, Rtc, Start, State, Step, Trace, starts, successors};
 use crate::source::{Diagnostic, Problem};
 use crate::system::{Message, ObjectId, Party, SignalId, System};
 
@@ -33,6 +33,7 @@ pub(crate) fn replay(
     file_name: &str,
     json: &str,
     names: &[String],
+    assumptions: &[Rtc],
 ) -> Result<Option<(Vec<String>, Replayed)>, Diagnostic> {
     let (shape, span): (Shape, _) = parse_saved(file_name, json)?;
     let all = match (shape.scenarios, shape.steps) {
@@ -42,7 +43,10 @@ pub(crate) fn replay(
     };
     let (mut passed, mut last) = (Vec::new(), None);
     for scenario in all.iter().filter(|scenario| names.is_empty() || names.contains(&scenario.name)) {
-        let rtc = scenario.rtc.parse().map_err(|error| SavedError::Malformed(error).at(&span))?;
+        let rtc = saved_rtc(&scenario.rtc, &span)?;
+        if !assumptions.is_empty() && !assumptions.contains(&rtc) {
+            continue;
+        }
         if last.insert(run(system, Assumption::new(rtc, scenario.pool_bound), scenario)).1.is_some() {
             break;
         }

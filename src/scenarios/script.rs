@@ -5,7 +5,7 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::responses::{Outcome, Response, Responses, Stimulus};
-use crate::execution::{FORMAT, event_wording, innermost};
+use crate::execution::{FORMAT, ValueView, attribute_values, event_wording, innermost};
 use crate::semantics::{Assumption, Cause, State};
 use crate::system::{ObjectId, SignalId, System};
 
@@ -52,32 +52,29 @@ pub(crate) struct Expectation {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Output {
     pub object: String,
-    pub signal: String,
+    pub event: String,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Standing {
     /// The innermost active states.
-    pub active: Vec<String>,
+    pub configuration: Vec<String>,
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
-    pub attributes: IndexMap<String, String>,
+    pub attributes: IndexMap<String, ValueView>,
 }
 
 impl Expectation {
     pub(super) fn new(system: &System, outputs: &[(ObjectId, SignalId)], state: &State) -> Self {
         let output = |&(id, signal): &(ObjectId, SignalId)| Output {
             object: system.objects[id].name.clone(),
-            signal: system.signals[signal].label.clone(),
+            event: system.signals[signal].label.clone(),
         };
         let standings = system.objects.iter().zip(&state.objects).map(|(object, own)| {
-            let attributes = object.chart.attributes.iter().map(|attribute| {
-                (attribute.name.clone(), system.value_name(attribute.data_type, own.local.slots[attribute.slot]))
-            });
             (
                 object.name.clone(),
                 Standing {
-                    active: innermost(&object.chart, |state| own.local.is_active(&object.chart, state)),
-                    attributes: attributes.collect(),
+                    configuration: innermost(&object.chart, |state| own.local.is_active(&object.chart, state)),
+                    attributes: attribute_values(system, &object.chart, &own.local),
                 },
             )
         });
@@ -86,7 +83,7 @@ impl Expectation {
 
     /// As `OBJECT sends SIGNAL`.
     pub fn output_lines(&self) -> Vec<String> {
-        self.outputs.iter().map(|output| format!("{} sends {}", output.object, output.signal)).collect()
+        self.outputs.iter().map(|output| format!("{} sends {}", output.object, output.event)).collect()
     }
 
     /// As `OBJECT is in STATE`, for the objects that differ from `before`.
@@ -98,7 +95,8 @@ impl Expectation {
         let line = |(name, standing): (&String, &Standing)| {
             let values =
                 standing.attributes.iter().map(|(attribute, value)| format!("{attribute} = {value}")).join(", ");
-            let states = if standing.active.is_empty() { "no state".into() } else { standing.active.join(", ") };
+            let states =
+                if standing.configuration.is_empty() { "no state".into() } else { standing.configuration.join(", ") };
             format!("{name} is in {states}{}{values}", if values.is_empty() { "" } else { " with " })
         };
         changed.map(line).collect()

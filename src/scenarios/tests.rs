@@ -13,7 +13,7 @@ fn sample(name: &str) -> Model {
 
 fn passes(model: &Model, report: &Value) -> bool {
     let (_, (_, ending)) =
-        super::replay(&testing::system(model), "saved.json", &report.to_string(), &[]).unwrap().unwrap();
+        super::replay(&testing::system(model), "saved.json", &report.to_string(), &[], &[]).unwrap().unwrap();
     ending.is_none()
 }
 
@@ -24,7 +24,7 @@ fn scenarios_cover_every_reachable_transition_of_the_samples_and_replay() {
         let report = testing::json(model.scenarios(&Options::default()));
         assert_eq!(
             (&report["outcome"], &report["coverage"]["not_reached"]),
-            (&"holds".into(), &Value::Array(Vec::new())),
+            (&"done".into(), &Value::Array(Vec::new())),
             "{name}"
         );
         assert!(passes(&model, &report), "{name}");

@@ -25,7 +25,7 @@ impl Rtc {
     pub const ALL: [Self; 4] = [Self::AtomicGlobal, Self::Global, Self::Atomic, Self::Local];
 
     /// Reads names separated by commas, where `all` stands for [`ALL`](Self::ALL).
-    pub fn parse_list(names: &str) -> Result<Vec<Self>, String> {
+    pub fn parse_list(names: &str) -> Result<Vec<Self>, UnknownRtc> {
         let one =
             |name: &str| if name.trim() == "all" { Ok(Self::ALL.to_vec()) } else { name.parse().map(|rtc| vec![rtc]) };
         names.split(',').map(one).collect::<Result<Vec<_>, _>>().map(|lists| lists.concat())
@@ -60,12 +60,16 @@ impl fmt::Display for Rtc {
     }
 }
 
-impl FromStr for Rtc {
-    type Err = String;
+/// A name that is not that of an [`Rtc`].
+#[derive(Debug, thiserror::Error)]
+#[error("unknown assumption `{0}`; expected local, global, atomic, atomic+global or all")]
+pub struct UnknownRtc(String);
 
-    fn from_str(name: &str) -> Result<Self, String> {
-        let known = || format!("unknown assumption `{name}`; expected local, global, atomic, atomic+global or all");
-        Self::ALL.into_iter().find(|rtc| rtc.name() == name.trim()).ok_or_else(known)
+impl FromStr for Rtc {
+    type Err = UnknownRtc;
+
+    fn from_str(name: &str) -> Result<Self, UnknownRtc> {
+        Self::ALL.into_iter().find(|rtc| rtc.name() == name.trim()).ok_or_else(|| UnknownRtc(name.into()))
     }
 }
 

@@ -21,8 +21,8 @@ mod tests;
 mod trace;
 mod unknown;
 
-pub use assumption::Rtc;
 pub(crate) use assumption::{Assumption, POOL_CAPACITY};
+pub use assumption::{Rtc, UnknownRtc};
 pub(crate) use chance::{Alternative, alternatives};
 pub(crate) use evaluate::{Committed, holds};
 pub(crate) use fault::{Failure, Fault, FaultKind, FaultSite};

@@ -9,6 +9,8 @@ use crate::system::*;
 /// The most alternatives tried for one event, and the most choices within one of them.
 pub(super) const MAX_ALTERNATIVES: usize = 1 << 16;
 const MAX_CHOICES: usize = 256;
+/// Of all the alternatives together, which bounds their memory.
+const MAX_RECORDED: usize = 1 << 21;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Cause {
@@ -215,8 +217,11 @@ pub(crate) fn reactions(
     cause: Cause,
     committed: &dyn Committed,
 ) -> Vec<Reaction> {
-    let (mut found, mut trail) = (Vec::new(), Trail::default());
+    let (mut found, mut trail, mut recorded) = (Vec::new(), Trail::default(), 0);
     for _ in 0..MAX_ALTERNATIVES {
+        if recorded > MAX_RECORDED {
+            break;
+        }
         let mut next = local.clone();
         if let Cause::Recalled(_) = cause {
             next.recalled.remove(0);
@@ -226,7 +231,9 @@ pub(crate) fn reactions(
             object,
             Concrete { system, object, committed, signal: cause.signal(), next, trail: &mut trail },
         );
-        match reactor.react(cause) {
+        let outcome = reactor.react(cause);
+        recorded += reactor.record.happenings.len();
+        match outcome {
             Ok(()) => found.push(Reaction { cause, record: reactor.record, next: Ok(Arc::new(reactor.store.next)) }),
             Err(Halt::Fault(fault)) => found.push(Reaction { cause, record: reactor.record, next: Err(fault) }),
             Err(Halt::Void) => {}

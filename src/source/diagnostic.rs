@@ -12,6 +12,10 @@ pub(crate) trait Problem: Error + Send + Sync + 'static {
     /// What the user can do about it.
     fn hint(&self) -> Option<String>;
 
+    fn met_limit(&self) -> bool {
+        false
+    }
+
     fn at(self, span: &Span) -> Diagnostic
     where
         Self: Sized,
@@ -69,6 +73,11 @@ impl Diagnostic {
     /// What to do about it.
     pub fn hint(&self) -> Option<String> {
         self.0.problem.hint()
+    }
+
+    /// Whether a search met one of its [`Limits`](crate::Limits), so that nothing need be wrong with the input.
+    pub fn met_limit(&self) -> bool {
+        self.0.problem.met_limit()
     }
 
     /// The file and the line, from 1.

@@ -46,6 +46,7 @@ fn give_lone_machines_classes(model: &mut Model) {
         model.classes.push(uml::Class {
             name: if machine.name.is_empty() { "StateMachine".into() } else { machine.name.clone() },
             is_abstract: false,
+            is_imported: false,
             superclasses: Vec::new(),
             attributes: Vec::new(),
             roles: Vec::new(),

@@ -10,6 +10,7 @@ use super::compile::{Compiler, behaviour};
 use super::environment::{add_inputs, unprovided_triggers};
 use super::layout::Layout;
 use super::queries::Resolver;
+use super::vacuity::Traffic;
 use super::{Constants, Monitor, MonitorId, Object, ObjectId, Signals, System};
 use crate::project::{Placed, Project, Table, Value};
 use crate::source::Diagnostic;
@@ -39,7 +40,7 @@ pub(crate) fn build(model: &Model, project: &Project, extras: &Extras) -> Result
         layout.objects.indices().map(|id| object(&compiler, id, &mut monitors)).try_collect()?;
     add_inputs(&compiler, project.environment.as_ref(), &mut objects)?;
 
-    let resolver = Resolver { compiler: &compiler, objects: &objects };
+    let resolver = Resolver { compiler: &compiler, traffic: Traffic::new(&objects, &signals) };
     let properties = project.properties.iter().map(|property| resolver.property(property)).try_collect()?;
     let measures = project.measures.iter().map(|measure| resolver.measure(measure)).try_collect()?;
     let extra_conditions = extras.conditions.iter().map(|text| resolver.condition(text)).try_collect()?;

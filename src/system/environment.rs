@@ -37,7 +37,7 @@ fn as_listed(compiler: &Compiler, table: &Table<Vec<Word>>) -> Result<Vec<BTreeS
     for (key, names) in table {
         let classes = || model.classes.iter().map(|class| class.name.as_str());
         let receivers = match layout.named(&key.value) {
-            Some(object) => vec![object],
+            Some(object) => layout.meant_by_name_of(object),
             None if classes().contains(key.value.as_str()) => layout.extent(class_named(model, key)?),
             None => {
                 return Err(Unknown::new("object or class", &key.value, layout.names().chain(classes())).at(&key.span));
@@ -73,11 +73,24 @@ fn unsent_triggers(compiler: &Compiler, objects: &IndexVec<ObjectId, Object>) ->
 
 /// A trigger that nothing can set off makes its transition dead, and so a proof easier than it should be.
 pub(super) fn unprovided_triggers(system: &System) -> Vec<Note> {
-    let provided: BTreeSet<_> = system.alphabets().into_iter().flatten().collect();
-    let is_provided = |kind: SignalKindId| {
-        let kinds = system.signals.kinds.iter_enumerated().filter(|(_, special)| special.lineage.contains(&kind));
-        kinds.flat_map(|(id, _)| system.signals.of_kind(id)).any(|signal| provided.contains(&Event::Signal(signal)))
+    let kinds_in = |alphabet: &BTreeSet<Event>| -> BTreeSet<SignalKindId> {
+        let signals =
+            alphabet.iter().filter_map(|event| if let Event::Signal(signal) = event { Some(*signal) } else { None });
+        signals.flat_map(|signal| &system.signals.kinds[system.signals[signal].kind].lineage).copied().collect()
     };
+    let received = system.alphabets().iter().map(kinds_in).collect_vec();
+    let provided: BTreeSet<_> = received.iter().flatten().copied().collect();
+    let deaf = system.objects.iter().zip(&received).filter_map(|(object, received)| {
+        let triggers = || object.chart.by_signal.iter().sorted_by_key(|&(&kind, _)| kind);
+        let (_, transitions) = triggers().find(|(kind, _)| provided.contains(kind))?;
+        triggers().all(|(kind, _)| !received.contains(kind)).then(|| Note {
+            impact: Impact::Interpreted,
+            element: format!("object `{}`", object.name),
+            message: "it is never sent any of its triggers; list those that come from outside under [environment]"
+                .into(),
+            span: object.chart.transitions[transitions[0]].span.clone(),
+        })
+    });
     let triggers = system.charts.iter().flat_map(|chart| {
         chart
             .by_signal
@@ -95,7 +108,8 @@ pub(super) fn unprovided_triggers(system: &System) -> Vec<Note> {
     triggers
         .sorted_by_key(|&(kind, _)| kind)
         .dedup_by(|a, b| a.0 == b.0)
-        .filter(|&(kind, _)| !is_provided(kind))
+        .filter(|&(kind, _)| !provided.contains(&kind))
         .map(note)
+        .chain(deaf)
         .collect()
 }

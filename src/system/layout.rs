@@ -16,6 +16,8 @@ use crate::uml::{self, ClassId, Impact, Multiplicity, RoleId};
 
 pub(super) struct Placement {
     pub name: String,
+    /// Whether it had no name, and was given that of its class.
+    borrows_name: bool,
     pub class: Rc<Class>,
     pub slots: IndexVec<Slot, i32>,
     links: HashMap<String, BTreeSet<ObjectId>>,
@@ -40,7 +42,7 @@ impl<'a> Layout<'a> {
         let model = classes.model;
         match declared {
             Some(objects) => layout.declare(objects)?,
-            None if model.instances.iter().any(|instance| behaves(model, instance.class)) => {
+            None if model.instances.iter().any(|instance| has_machine(model, instance.class)) => {
                 layout.adopt_instances()?
             }
             None => layout.one_of_each()?,
@@ -48,11 +50,17 @@ impl<'a> Layout<'a> {
         layout.check_multiplicities(declared.is_some())?;
         layout.require_behaviour()?;
         layout.note_unused_machines();
+        layout.note_hidden_classes();
         Ok(layout)
     }
 
     pub fn named(&self, name: &str) -> Option<ObjectId> {
         self.by_name.get(name).copied()
+    }
+
+    /// What the name of an object stands for where several objects can be meant. A borrowed name still means the class.
+    pub fn meant_by_name_of(&self, id: ObjectId) -> Vec<ObjectId> {
+        if self.objects[id].borrows_name { self.extent(self.objects[id].class.id) } else { vec![id] }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -66,11 +74,17 @@ impl<'a> Layout<'a> {
 
     fn add(&mut self, name: &str, class: ClassId, span: &Span) -> Result<(), Diagnostic> {
         let class = self.classes.get(class)?;
-        let base = Some(name.trim()).filter(|name| !name.is_empty()).unwrap_or(&class.chart.name);
+        let given = Some(name.trim()).filter(|name| !name.is_empty());
+        let base = given.unwrap_or(&class.chart.name);
         let mut attempts = std::iter::once(base.to_owned()).chain((2..).map(|number| format!("{base}_{number}")));
         let name = attempts.find(|name| !self.by_name.contains_key(name) && !is_reserved(name)).unwrap_or_default();
+        if given.is_some() && name != base {
+            let message = format!("that name is taken, so it is called `{name}`");
+            self.classes.note(Impact::Interpreted, format!("object `{base}`"), message, span);
+        }
         self.by_name.insert(name.clone(), self.objects.next_idx());
         self.objects.push(Placement {
+            borrows_name: given.is_none() && name == base,
             name,
             slots: class.defaults.clone(),
             class,
@@ -150,9 +164,23 @@ impl<'a> Layout<'a> {
         for (id, instance) in self.objects.indices().zip(instances) {
             let class = Rc::clone(&self.objects[id].class);
             for (name, text) in &instance.values {
-                if let Some(&Member::Stored(index)) = class.members.get(name.as_str()) {
-                    let attribute = &class.chart.attributes[index];
-                    self.objects[id].slots[attribute.slot] = self.classes.value(attribute, text)?;
+                match class.members.get(name.as_str()) {
+                    Some(&Member::Stored(index)) => {
+                        let attribute = &class.chart.attributes[index];
+                        self.objects[id].slots[attribute.slot] = self.classes.value(attribute, text)?;
+                    }
+                    Some(Member::NotModelled(_)) => {}
+                    _ => {
+                        let message = format!(
+                            "its value for `{name}` is not used, since that is no stored attribute of its class"
+                        );
+                        self.classes.note(
+                            Impact::Interpreted,
+                            format!("object `{}`", self.objects[id].name),
+                            message,
+                            &text.span,
+                        );
+                    }
                 }
             }
             for &(role, other) in &instance.links {
@@ -165,10 +193,13 @@ impl<'a> Layout<'a> {
     /// Links only what the multiplicities force.
     fn one_of_each(&mut self) -> Result<(), Diagnostic> {
         let model = self.classes.model;
-        for (id, class) in
-            model.classes.iter_enumerated().filter(|&(id, class)| !class.is_abstract && behaves(model, id))
-        {
-            self.add(&class.name, id, &class.span)?;
+        let is_wanted = |&(id, class): &(ClassId, &uml::Class)| {
+            let is_own =
+                |&(_, machine): &(_, uml::MachineId)| !class.is_imported || !model.machines[machine].is_imported;
+            !class.is_abstract && running_machines(model, &lineage(model, id)).iter().any(is_own)
+        };
+        for (id, class) in model.classes.iter_enumerated().filter(is_wanted) {
+            self.add("", id, &class.span)?;
         }
         for id in self.objects.indices() {
             for role in
@@ -224,6 +255,19 @@ impl<'a> Layout<'a> {
         Err(LayoutError::NothingToCheck(reason.into()).unplaced())
     }
 
+    fn note_hidden_classes(&self) {
+        for (class, id) in
+            self.classes.model.classes.iter_enumerated().filter_map(|(id, class)| Some((id, self.named(&class.name)?)))
+        {
+            let object = &self.objects[id];
+            if !object.borrows_name && self.extent(class).iter().any(|&other| other != id) {
+                let message =
+                    "a class has this name too; in guards, actions and the project file it means only the object";
+                self.classes.note(Impact::Interpreted, format!("object `{}`", object.name), message, &object.span);
+            }
+        }
+    }
+
     fn note_unused_machines(&self) {
         let model = self.classes.model;
         let used: HashSet<_> =
@@ -240,8 +284,8 @@ impl<'a> Layout<'a> {
     }
 }
 
-fn behaves(model: &uml::Model, class: ClassId) -> bool {
-    running_machines(model, &lineage(model, class)).iter().any(|&(_, machine)| !model.machines[machine].is_imported)
+fn has_machine(model: &uml::Model, class: ClassId) -> bool {
+    !running_machines(model, &lineage(model, class)).is_empty()
 }
 
 fn is_reserved(name: &str) -> bool {

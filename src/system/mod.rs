@@ -20,6 +20,7 @@ mod signals;
 mod slice;
 #[cfg(test)]
 mod tests;
+mod vacuity;
 
 pub(crate) use amend::amend;
 pub(crate) use build::{Extras, build};

@@ -1,17 +1,17 @@
 //! Properties and measures, resolved against the objects.
 
-use index_vec::IndexVec;
 use itertools::Itertools;
 use num_rational::BigRational;
 
 use super::compile::Compiler;
 use super::error::LayoutError;
 use super::hierarchy::class_named;
-use super::{Event, Expr, Object, ObjectId, Party, SignalId, Statement, System};
+use super::vacuity::Traffic;
+use super::{Expr, ObjectId, Party, SignalId, System};
 use crate::project;
 pub(crate) use crate::project::Modality;
 use crate::source::{Diagnostic, Problem};
-use crate::uml::{Impact, Text};
+use crate::uml::Text;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Property {
@@ -151,13 +151,13 @@ impl Question {
 
 pub(super) struct Resolver<'a> {
     pub compiler: &'a Compiler<'a>,
-    pub objects: &'a IndexVec<ObjectId, Object>,
+    pub traffic: Traffic,
 }
 
 impl Resolver<'_> {
     /// In a system of one object, a condition need not name it.
     fn sole_object(&self) -> Option<ObjectId> {
-        self.objects.indices().exactly_one().ok()
+        self.compiler.layout.objects.indices().exactly_one().ok()
     }
 
     pub fn condition(&self, text: &Text) -> Result<Expr, Diagnostic> {
@@ -181,10 +181,7 @@ impl Resolver<'_> {
         };
         let goals: Vec<_> =
             contexts.into_iter().map(goal).try_collect().map_err(|error: Diagnostic| error.in_element(&element))?;
-        if goals.iter().all(|goal| self.is_vacuous(&goal.target)) {
-            let message = "nothing in this layout can ever trigger it, so its verdict says little";
-            self.compiler.classes.note(Impact::Interpreted, element, message, &declared.name.span);
-        }
+        self.traffic.note_vacuity(self.compiler, declared, &goals);
         let wants_witness = matches!(declared.claim, project::Claim::State { modality: Modality::Possible, .. });
         Ok(Property { name: declared.name.value.clone(), wording: wording(declared), wants_witness, goals })
     }
@@ -207,37 +204,6 @@ impl Resolver<'_> {
 
     fn patterns(&self, texts: &[Text], context: Option<ObjectId>) -> Result<Vec<SendPattern>, Diagnostic> {
         texts.iter().map(|text| self.compiler.send_pattern(text, context)).collect()
-    }
-
-    fn is_vacuous(&self, target: &Target) -> bool {
-        match target {
-            Target::State { condition, .. } => condition.as_constant() == Some(0),
-            Target::Forbidden(monitor) => {
-                !self.can_match(&monitor.forbid) || !(monitor.starts_armed || self.can_match(&monitor.after))
-            }
-        }
-    }
-
-    fn can_match(&self, patterns: &[SendPattern]) -> bool {
-        let can_send = |sender: Party, signal: SignalId| {
-            match sender {
-            Party::Environment => self.objects.iter().any(|object| object.inputs.contains(&Event::Signal(signal))),
-            Party::Object(object) => self.objects[object].actions.iter().any(|action| {
-                let mut sends = false;
-                Statement::walk(action, &mut |statement| {
-                    sends |= matches!(statement, Statement::Send { kind, .. } if *kind == self.compiler.signals[signal].kind);
-                });
-                sends
-            }),
-        }
-        };
-        patterns.iter().any(|pattern| {
-            pattern
-                .senders
-                .iter()
-                .cartesian_product(&pattern.signals)
-                .any(|(&sender, &signal)| can_send(sender, signal))
-        })
     }
 
     pub fn measure(&self, declared: &project::Measure) -> Result<Measure, Diagnostic> {

@@ -1,3 +1,5 @@
+mod misreadings;
+
 use crate::{Options, testing};
 
 const SKETCH: &str = "

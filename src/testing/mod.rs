@@ -7,6 +7,7 @@ mod tools;
 
 pub(crate) use oracle::Graph;
 pub(crate) use random::Flavour;
+pub(crate) use sketch::xmi as sketch_as_xmi;
 pub(crate) use tools::Workbench;
 
 use proptest::test_runner::{Config, RngSeed};

@@ -16,6 +16,8 @@ define_index_type! { pub(crate) struct InstanceId = u32; }
 pub(crate) struct Class {
     pub name: String,
     pub is_abstract: bool,
+    /// Whether it is in a file that the model only refers to.
+    pub is_imported: bool,
     pub superclasses: Vec<ClassId>,
     pub attributes: Vec<Attribute>,
     /// The association ends that lead away from this class, whoever owns them in the file.

@@ -39,6 +39,47 @@ fn a_trace_in_the_first_format_replays() {
 }
 
 #[test]
+fn scenarios_in_the_first_format_replay() {
+    let replay = "xumlc run crossing.toml --replay \"$PROJECT/tests/saved/crossing-scenarios-format-1.json\" --json";
+    assert_eq!(Desk::with_samples().expect(0, replay).json()["scenarios_passed"], serde_json::json!(["scenario 1"]));
+}
+
+#[test]
+fn an_option_that_would_have_no_effect_is_refused() {
+    let desk = Desk::with_samples();
+    desk.expect(0, "xumlc scenarios crossing.toml --json > saved.json");
+    for command in [
+        "solve heater.toml --json --csv",
+        "scenarios crossing.toml --csv --gherkin",
+        "run crossing.toml --replay saved.json --pool-bound 2",
+        "run crossing.toml --replay saved.json --rtc atomic+global",
+        "export crossing.toml --to mcrl2 --minimise",
+        "export crossing.toml --to aut --phases 3",
+    ] {
+        assert_eq!(desk.expect(2, &format!("xumlc {command}")).out, "");
+    }
+}
+
+#[test]
+fn a_state_space_that_meets_a_limit_is_not_exported() {
+    assert_eq!(Desk::with_samples().expect(3, "xumlc export locking.toml --to aut --max-states 10").out, "");
+}
+
+#[test]
+fn a_figure_for_a_model_with_skipped_behaviour_is_inconclusive() {
+    let desk = Desk::with_samples();
+    let in_xuml = "xUML</language>\n            <body>send sensor_failed to monitor";
+    desk.edit("heater.xmi", in_xuml, "C</language><body>report(&amp;sensor)");
+    for command in ["solve", "simulate --runs 10"] {
+        desk.expect(3, &format!("xumlc {command} heater.toml"));
+        assert_eq!(
+            desk.expect(0, &format!("xumlc {command} heater.toml --opaque abstract --json")).json()["outcome"],
+            "done"
+        );
+    }
+}
+
+#[test]
 fn a_failed_run_leaves_existing_files_as_they_were() {
     let desk = Desk::with_samples();
     desk.write("kept", "before");

@@ -26,7 +26,7 @@ impl Case {
         let report =
             testing::json(self.model.explore(&Options { engine: Engine::Explicit, limits, ..self.options.clone() }));
         let states = report["runs"][0]["states"].as_u64();
-        (report["outcome"] == "holds").then_some(Self { states, ..self })
+        (report["outcome"] == "done").then_some(Self { states, ..self })
     }
 }
 

@@ -116,3 +116,12 @@ fn a_long_time_out_that_beats_a_short_one_marks_the_trace() {
 fn a_condition_that_divides_by_zero_gets_no_verdict() {
     assert_eq!(check("a -> a : e", "[[property]]\nname = 'p'\nnever = '1/n = 2'")["outcome"], "inconclusive");
 }
+
+#[test]
+fn a_loop_through_open_choices_ends_as_an_endless_reaction() {
+    let report = check("choice c\na -> c : e\nc -> c [C:x()]\nc -> c [C:y()]\nc -> a [else]", NEVER_B);
+    assert_eq!(report["outcome"], "inconclusive");
+    assert!(
+        report["runs"][0]["warnings"].as_array().unwrap().iter().any(|warning| warning["kind"] == "endless reaction")
+    );
+}

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive};
 
-use super::Compiler;
+use super::{Compiler, foreign};
 use crate::language::{self, Mistake};
 use crate::source::{Diagnostic, Problem};
 use crate::system::constants::syntax_error;
@@ -60,10 +60,8 @@ impl Reader<'_> {
         let is_limit = |error: &Diagnostic| {
             error.problem::<Mistake>().is_some_and(Mistake::is_limit) || error.problem::<StructureError>().is_some()
         };
-        // In OCL, `/` gives a real number and `--` starts a comment.
-        let is_false_friend = matches!(&text.language, Language::Other(name) if name.to_uppercase().starts_with("OCL"))
-            && (text.body.contains('/') || text.body.contains("--"));
-        let why = match (text.language != Language::NotText && !is_false_friend).then(compile) {
+        let false_friend = foreign::false_friend(text);
+        let why = match (text.language != Language::NotText && false_friend.is_none()).then(compile) {
             Some(Ok(code)) => {
                 if let Language::Other(language) = &text.language {
                     note(Impact::None, format!("its language is {language}, but it was read as xUML"));
@@ -74,8 +72,7 @@ impl Reader<'_> {
                 return Err(error.in_element(element()));
             }
             Some(Err(error)) => error.message(),
-            None if is_false_friend => "`/` and `--` mean something else in OCL".into(),
-            None => "it is not given as text".into(),
+            None => false_friend.unwrap_or_else(|| "it is not given as text".into()),
         };
         let wording = text.body.split_whitespace().join(" ");
         let wording =

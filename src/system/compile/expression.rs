@@ -1,8 +1,8 @@
 //! Type-checks an expression and writes out its quantifiers.
 
-use super::names::{Meaning, Objects};
+use super::names::{Meaning, Objects, SELF};
 use super::{Compiler, Scope, Subject};
-use crate::language::{self, ExprKind, Name};
+use crate::language::{self, Binding, ExprKind, Name};
 use crate::source::{Diagnostic, Problem};
 use crate::system::error::{CodeError, StructureError};
 use crate::system::hierarchy::lineage;
@@ -66,10 +66,9 @@ impl Compiler<'_> {
                 }
             },
             ExprKind::InState { owner, state } => (Type::Boolean, self.in_state(owner, state, syntax, scope)?),
-            ExprKind::Quantified { connective, set, variable, body } => (
-                Type::Boolean,
-                self.quantified(*connective, self.objects(set, scope)?, variable.as_ref(), body, scope)?,
-            ),
+            ExprKind::Quantified { connective, set, binding, body } => {
+                (Type::Boolean, self.quantified(*connective, self.objects(set, scope)?, binding, body, scope)?)
+            }
             ExprKind::Size(set) => {
                 (Type::Integer, Expr::integer(self.objects(set, scope)?.members.map_or(0, |all| all.len() as i64)))
             }
@@ -110,15 +109,26 @@ impl Compiler<'_> {
         &self,
         connective: Connective,
         set: Objects,
-        variable: Option<&Name>,
+        binding: &Binding,
         body: &language::Expr,
         scope: &Scope,
     ) -> Result<Expr, Diagnostic> {
         let for_member = |member: Subject| {
             let mut inner = scope.clone();
-            match variable {
-                Some(variable) => inner.variables.push((variable.text.clone(), member)),
-                None => inner.subject = Some(member),
+            match binding {
+                Binding::Variable(variable) => inner.variables.push((variable.text.clone(), member)),
+                Binding::Context => {
+                    inner.variables.retain(|(name, _)| !SELF.contains(&name.as_str()));
+                    (inner.subject, inner.is_about_member) = (Some(member), true);
+                }
+                Binding::Implicit => {
+                    let is_bound = scope.variables.iter().any(|(name, _)| SELF.contains(&name.as_str()));
+                    let outer = inner.subject.replace(member).filter(|_| !is_bound);
+                    inner
+                        .variables
+                        .extend(outer.iter().flat_map(|outer| SELF.map(|name| (name.into(), outer.clone()))));
+                    inner.is_about_member = true;
+                }
             }
             self.typed(body, Type::Boolean, &inner)
         };

@@ -2,6 +2,7 @@
 
 mod behaviour;
 mod expression;
+mod foreign;
 mod names;
 mod statement;
 
@@ -17,7 +18,7 @@ use super::layout::Layout;
 use super::{Expr, ObjectId, SignalKindId, Signals, Type};
 use crate::language;
 use crate::source::{Diagnostic, Span};
-use crate::uml::Text;
+use crate::uml::{Impact, Text};
 
 pub(super) struct Compiler<'a> {
     pub classes: &'a Classes<'a>,
@@ -50,6 +51,8 @@ pub(super) struct Scope<'a> {
     text: &'a Text,
     subject: Option<Subject>,
     variables: Vec<(String, Subject)>,
+    /// Whether the subject is a member of the set of a quantifier.
+    is_about_member: bool,
     /// The signals that can be the event being handled.
     triggers: &'a [SignalKindId],
 }
@@ -70,7 +73,18 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn scope<'s>(&self, text: &'s Text, context: Option<ObjectId>, triggers: &'s [SignalKindId]) -> Scope<'s> {
-        Scope { text, subject: context.map(|object| self.subject(object)), variables: Vec::new(), triggers }
+        Scope {
+            text,
+            subject: context.map(|object| self.subject(object)),
+            variables: Vec::new(),
+            is_about_member: false,
+            triggers,
+        }
+    }
+
+    /// For a name that is read in one way where the author may have meant another.
+    fn note_reading(&self, name: &language::Name, message: &str, scope: &Scope) {
+        self.classes.note(Impact::Interpreted, format!("`{}`", name.text), message, &scope.span(&name.range));
     }
 
     pub fn condition(&self, text: &Text, context: Option<ObjectId>) -> Result<Expr, Diagnostic> {

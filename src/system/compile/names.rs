@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use num_traits::ToPrimitive;
 
-use super::{Compiler, Scope, Subject};
+use super::{Compiler, Scope, Subject, foreign};
 use crate::language::{self, Name, quoted};
 use crate::project::Placed;
 use crate::source::{Diagnostic, Problem};
@@ -14,6 +14,8 @@ use crate::system::hierarchy::class_named;
 use crate::system::{Chart, Expr, ObjectId, Type, VertexId};
 use crate::uml::{ClassId, Text};
 
+pub(super) const SELF: [&str; 2] = ["self", "this"];
+
 pub(super) enum Meaning {
     Value(Type, Expr),
     Objects(Objects),
@@ -23,11 +25,17 @@ pub(super) struct Objects {
     pub class: ClassId,
     /// `None` when reached from a stand-in.
     pub members: Option<Vec<ObjectId>>,
+    /// The object that is named after the class, and is meant where just one can be.
+    namesake: Option<ObjectId>,
 }
 
 impl Subject {
     fn alone(&self) -> Meaning {
-        Meaning::Objects(Objects { class: self.class.id, members: self.object.map(|object| vec![object]) })
+        Meaning::Objects(Objects {
+            class: self.class.id,
+            members: self.object.map(|object| vec![object]),
+            namesake: None,
+        })
     }
 }
 
@@ -65,7 +73,7 @@ impl Compiler<'_> {
     }
 
     pub(super) fn only(&self, objects: Objects, name: &Name, scope: &Scope) -> Result<Subject, Diagnostic> {
-        match objects.members.as_deref() {
+        match objects.namesake.as_ref().map(std::slice::from_ref).or(objects.members.as_deref()) {
             None => Ok(Subject { class: self.classes.get(objects.class)?, object: None }),
             Some(&[object]) => Ok(self.subject(object)),
             Some(members) => {
@@ -99,16 +107,22 @@ impl Compiler<'_> {
             return Ok(parameter);
         }
         if let Some(member) = scope.subject.as_ref().and_then(|subject| self.member(subject, name, scope).transpose()) {
+            self.note_hidden_constant(name, scope);
             return member;
         }
-        if matches!(text, "self" | "this") {
+        if SELF.contains(&text) {
+            if scope.is_about_member {
+                let message = "here it is each member of the set; for the outer object, write `SET->exists(member | ...)` or `->forAll`";
+                self.note_reading(name, message, scope);
+            }
             return scope.subject.as_ref().map(Subject::alone).ok_or_else(|| CodeError::NoContext.at(&span()));
         }
         if let Some(literal) = expected.and_then(|expected| self.literal_of(expected, name)) {
             return Ok(literal);
         }
         if let Some(object) = self.layout.named(text) {
-            return Ok(self.subject(object).alone());
+            let (class, members) = (self.layout.objects[object].class.id, self.layout.meant_by_name_of(object));
+            return Ok(Meaning::Objects(Objects { class, members: Some(members), namesake: Some(object) }));
         }
         if let Some(constant) = self.classes.constants.0.get(text) {
             let reason = "a guard or an action can use only a Boolean or one whole number".into();
@@ -117,7 +131,7 @@ impl Compiler<'_> {
         }
         if model.classes.iter().any(|class| class.name == text) {
             let class = class_named(model, &Placed { value: text.into(), span: span() })?;
-            return Ok(Meaning::Objects(Objects { class, members: Some(self.layout.extent(class)) }));
+            return Ok(Meaning::Objects(Objects { class, members: Some(self.layout.extent(class)), namesake: None }));
         }
         let owners = model
             .enumerations
@@ -130,6 +144,24 @@ impl Compiler<'_> {
         }
         let literal = owners.first().and_then(|&(id, _)| self.literal_of(Type::Enumeration(id), name));
         literal.ok_or_else(|| Unknown::new("name", text, self.names_in(scope)).at(&span()))
+    }
+
+    /// A constant that only supplies the initial value of its namesake is no mistake.
+    fn note_hidden_constant(&self, name: &Name, scope: &Scope) {
+        let (Some(constant), Some(subject)) = (self.classes.constants.0.get(&name.text), &scope.subject) else {
+            return;
+        };
+        let initial = match subject.class.members.get(name.text.as_str()) {
+            Some(&Member::Stored(index)) => {
+                Some(i64::from(subject.class.defaults[subject.class.chart.attributes[index].slot]))
+            }
+            _ => None,
+        };
+        if !matches!(constant_value(constant), Some(Meaning::Value(_, value)) if value.as_constant() == initial) {
+            let message =
+                format!("here it is the attribute or role of `{}`, and not the constant", subject.class.chart.name);
+            self.note_reading(name, &message, scope);
+        }
     }
 
     fn names_in<'s>(&'s self, scope: &'s Scope) -> impl Iterator<Item = &'s str> {
@@ -177,6 +209,7 @@ impl Compiler<'_> {
             Member::Role(role) => Meaning::Objects(Objects {
                 class: self.classes.model.roles[*role].target,
                 members: owner.object.map(|object| self.layout.objects[object].linked(&name.text)),
+                namesake: None,
             }),
             Member::NotModelled(reason) => {
                 return Err(CodeError::NotModelled { name: name.text.clone(), reason: reason.clone() }
@@ -194,8 +227,11 @@ impl Compiler<'_> {
                 _ => Err(CodeError::Circular(name.text.clone()).at(&scope.span(&name.range))),
             };
         }
+        if let Some(reason) = foreign::false_friend(definition) {
+            return Err(CodeError::NotModelled { name: name.text.clone(), reason }.at(&definition.span));
+        }
         let syntax = language::parse_expression(&definition.body).map_err(|error| syntax_error(definition, error))?;
-        let inner = Scope { text: definition, subject: Some(owner.clone()), variables: Vec::new(), triggers: &[] };
+        let inner = Scope { subject: Some(owner.clone()), ..self.scope(definition, None, &[]) };
         self.expanding.borrow_mut().push(key);
         let value = match self.declared_type(owner, name) {
             Some(data_type) => self.typed(&syntax, data_type, &inner).map(|value| (data_type, value)),

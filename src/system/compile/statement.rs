@@ -70,7 +70,16 @@ impl Compiler<'_> {
     }
 
     fn parties(&self, path: &[Name], scope: &Scope) -> Result<Vec<Party>, Diagnostic> {
-        if matches!(path, [only] if only.text == "environment") {
+        if let [only] = path
+            && only.text == "environment"
+        {
+            if scope.subject.as_ref().is_some_and(|subject| subject.class.members.contains_key("environment")) {
+                self.note_reading(
+                    only,
+                    "here it is the world outside the model; for the role, write `self.environment`",
+                    scope,
+                );
+            }
             return Ok(vec![Party::Environment]);
         }
         Ok(self.objects(path, scope)?.members.into_iter().flatten().map(Party::Object).collect())
@@ -83,6 +92,10 @@ impl Compiler<'_> {
         let kind = self.signals.named(&syntax.signal.text, || scope.span(&syntax.signal.range))?;
         let mut signals = self.signals.all.indices().filter(|&signal| self.signals.is_a(signal, kind)).collect_vec();
         if !syntax.arguments.is_empty() {
+            if let Some((_, name)) = self.signals.kinds[kind].dropped.first() {
+                let reason = "this parameter has no finite type, so a pattern cannot tell its values apart".into();
+                return Err(CodeError::NotModelled { name: name.clone(), reason }.at(&text.span));
+            }
             let arguments = self.arguments(kind, &syntax.signal, &syntax.arguments, &scope)?;
             for (parameter, argument) in self.signals.kinds[kind].parameters.iter().zip(arguments) {
                 let not_constant = || {

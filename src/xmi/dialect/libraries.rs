@@ -7,21 +7,27 @@ use crate::xmi::input::Reference;
 pub(in crate::xmi) fn is_standard_library(reference: Reference) -> bool {
     const PLACES: [&str; 6] =
         ["pathmap://uml", "pathmap://sysml", "pathmap://papyrus", "omg.org/", "argouml.org/", "eclipse.org/"];
-    const FILES: [&str; 9] = [
+    const FILES: [&str; 11] = [
         "umlstandardprofile",
         "sysmlprofile",
-        "mdcustomization",
         "qudv",
-        "iso80000",
         "sidefinitions",
         "sivaluetypelibrary",
         "primitivetypes",
+        "umlprimitivetypes",
+        "javaprimitivetypes",
+        "ecoreprimitivetypes",
+        "xmlprimitivetypes",
         "simulationprofile",
     ];
+    const FAMILIES: [&str; 2] = ["mdcustomization", "iso80000"];
     let Some((place, _)) = reference.target.and_then(|target| target.split_once('#')) else { return false };
     let place = place.to_ascii_lowercase().replace("%20", "");
-    let file = place.rsplit('/').next().unwrap_or_default().replace(['_', '-', ' '], "");
-    PLACES.iter().any(|known| place.contains(known)) || FILES.iter().any(|known| file.contains(known))
+    let file = place.rsplit(['/', '\\']).next().unwrap_or_default().replace(['_', '-', ' '], "");
+    let stem = file.split('.').next().unwrap_or_default();
+    PLACES.iter().any(|known| place.contains(known))
+        || FILES.contains(&stem)
+        || FAMILIES.iter().any(|family| stem.starts_with(family))
 }
 
 /// Whether an entry of a zipped project holds diagrams, settings or copies of libraries.

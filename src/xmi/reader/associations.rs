@@ -30,6 +30,7 @@ impl<'a> Reader<'a> {
         let id = self.model.roles.push(role);
         self.model.classes[source].roles.push(id);
         self.roles.insert(end, id);
+        self.note_specialisation(source, end);
         id
     }
 

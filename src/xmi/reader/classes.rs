@@ -25,6 +25,7 @@ impl<'a> Reader<'a> {
             let id = self.model.classes.push(Class {
                 name: element.name().into_owned(),
                 is_abstract: element.flag("isAbstract") || element.kind() == "Interface",
+                is_imported: self.survey.is_imported(element),
                 superclasses: Vec::new(),
                 attributes: Vec::new(),
                 roles: Vec::new(),
@@ -71,7 +72,7 @@ impl<'a> Reader<'a> {
     fn read_superclasses(&mut self, class: Element<'a>, id: ClassId) {
         let mut superclasses = Vec::new();
         for reference in self.generals(class) {
-            if dialect::is_standard_library(reference) {
+            if self.is_absent_library(reference) {
                 self.note(Impact::None, class, "its superclass from the tool's library is not read");
                 continue;
             }
@@ -108,15 +109,42 @@ impl<'a> Reader<'a> {
                 Type::Missing(_, problem) if association.is_some() => self.gap(id, property, GapKind::Role(problem)),
                 Type::Data(data_type) | Type::Missing(data_type, _) => {
                     let mut attribute = self.attribute(property, data_type)?;
-                    if attribute.is_derived && attribute.default.is_none() {
-                        let rule = rules.get(&property).copied().or_else(|| property.child("ownedRule"));
-                        attribute.default = self.definition(&attribute.name, rule)?;
+                    let rule = rules.get(&property).copied().or_else(|| property.child("ownedRule"));
+                    if let Some(definition) = self.definition(&attribute.name, rule.filter(|_| attribute.is_derived))?
+                        && attribute.default.replace(definition).is_some()
+                    {
+                        self.gap(
+                            id,
+                            property,
+                            GapKind::Simplified("its rule defines it, and its default value is not used"),
+                        );
                     }
+                    self.note_specialisation(id, property);
                     self.model.classes[id].attributes.push(attribute);
                 }
             }
         }
         Ok(())
+    }
+
+    /// Naming a feature again redefines it. UML has two more ways to tie one to another, and neither is followed.
+    pub(super) fn note_specialisation(&mut self, class: ClassId, property: Element<'a>) {
+        let is_renamed =
+            |reference| !self.library.resolve(reference, "feature").is_ok_and(|old| old.name() == property.name());
+        let is_own = |&reference: &Reference| !dialect::is_standard_library(reference);
+        if property.references("redefinedProperty").filter(is_own).any(is_renamed) {
+            let message = "it is kept apart from the feature that it redefines; give both the same name";
+            self.gap(class, property, GapKind::Skipped(message));
+        }
+        if self.roles.contains_key(&property)
+            && property.references("subsettedProperty").any(|reference| is_own(&reference))
+        {
+            self.gap(
+                class,
+                property,
+                GapKind::Skipped("its links are not added to the role that it subsets; give them for both"),
+            );
+        }
     }
 
     /// Reads an attribute or a parameter.

@@ -5,8 +5,8 @@ use itertools::Itertools;
 
 use super::omissions::GapKind;
 use super::{Reader, Result, fault, wrong_kind};
-use crate::uml::{Impact, Instance, InstanceId, RoleId};
-use crate::xmi::dialect::{self, enterprise_architect, visual_paradigm};
+use crate::uml::{Impact, Instance, InstanceId, Language, RoleId};
+use crate::xmi::dialect::{enterprise_architect, visual_paradigm};
 use crate::xmi::error::XmiError;
 use crate::xmi::input::Element;
 use crate::xmi::kinds;
@@ -50,7 +50,8 @@ impl<'a> Reader<'a> {
 
     fn classifiers_of(&mut self, instance: Element<'a>) -> Result<Vec<Element<'a>>> {
         let mut classifiers = Vec::new();
-        for reference in instance.references("classifier").filter(|&found| !dialect::is_standard_library(found)) {
+        for reference in instance.references("classifier").filter(|&found| !self.is_absent_library(found)).collect_vec()
+        {
             match self.follow(instance, reference, "classifier") {
                 Ok(classifier) if !classifier.in_extension() => classifiers.push(classifier),
                 Ok(_) => self.note(Impact::Interpreted, instance, "its classifier is in a module that is not at hand"),
@@ -80,12 +81,15 @@ impl<'a> Reader<'a> {
     }
 
     fn read_slots(&mut self, instance: Element<'a>, id: InstanceId, objects: &Objects<'a>) -> Result<()> {
-        for slot in slots(instance).filter(|slot| slot.child("value").is_some()) {
+        for slot in slots(instance).filter(|slot| slot.child("value").is_some() || slot.attribute("value").is_some()) {
             let feature = self.feature_of(instance, slot)?;
             let feature = feature.ok_or_else(|| fault(XmiError::Missing("defining feature of a slot"), instance))?;
             // The ends of an association class are read with its link.
             if feature.role() == "ownedEnd" && feature.parent() == instance.local_target("classifier") {
                 continue;
+            }
+            if let Some(text) = slot.attribute("value").and_then(|plain| plain.text(Language::Unstated)) {
+                self.model.instances[id].values.push((feature.name().into_owned(), text));
             }
             for value in slot.children_as("value").filter(|value| value.kind() != "LiteralNull") {
                 if let Some(&role) = self.roles.get(&feature) {

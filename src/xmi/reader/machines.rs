@@ -27,6 +27,7 @@ impl<'a> Reader<'a> {
             return known;
         }
         self.survey_import(element.document);
+        self.import_signals(element.document);
         self.note_machine_features(element);
         let id = self.has_vertices(element).then(|| {
             self.model.machines.push(Machine {

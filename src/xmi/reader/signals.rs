@@ -7,8 +7,7 @@ use super::classes::properties;
 use super::types::Type;
 use super::{Reader, Result, wrong_kind};
 use crate::uml::{DataType, Impact, Signal, SignalId};
-use crate::xmi::dialect;
-use crate::xmi::input::Element;
+use crate::xmi::input::{Document, Element};
 use crate::xmi::kinds;
 
 impl<'a> Reader<'a> {
@@ -29,6 +28,15 @@ impl<'a> Reader<'a> {
         self.signals.insert(element, id);
         self.unread_signals.push_back((element, id));
         id
+    }
+
+    /// Actions name signals in text, so an imported machine may use any of its file.
+    pub(super) fn import_signals(&mut self, document: &'a Document) {
+        for signal in self.survey.imported_signals.remove(&document.root()).unwrap_or_default() {
+            if !self.signals_by_name.contains_key(&*signal.name()) {
+                self.signal_id(signal);
+            }
+        }
     }
 
     /// The signal of this name, which `site` declares if there is none yet.
@@ -67,7 +75,9 @@ impl<'a> Reader<'a> {
     }
 
     fn read_signal_generals(&mut self, signal: Element<'a>, id: SignalId) -> Result<()> {
-        for reference in self.generals(signal).into_iter().filter(|&found| !dialect::is_standard_library(found)) {
+        for reference in
+            self.generals(signal).into_iter().filter(|&found| !self.is_absent_library(found)).collect::<Vec<_>>()
+        {
             let general = self.follow(signal, reference, "general signal")?;
             if !kinds::is_signal(general.kind()) && !kinds::may_be_class(general.kind()) {
                 return Err(wrong_kind(signal, "general signal", "a signal", general));

@@ -2,12 +2,12 @@
 
 use std::collections::VecDeque;
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 use super::Reader;
 use crate::uml::{Counts, Impact, Note};
 use crate::xmi::dialect::{self, Tool, artisan, enterprise_architect, umbrello, uml1, visual_paradigm};
-use crate::xmi::input::{Document, Element};
+use crate::xmi::input::{Document, Element, Reference};
 use crate::xmi::kinds;
 
 /// Each list is in file order.
@@ -24,6 +24,8 @@ pub(super) struct Survey<'a> {
     pub vertices: Vec<Element<'a>>,
     /// Behaviours and structure that the model has no place for.
     pub unread: Vec<Element<'a>>,
+    /// By the root of their document, until a machine is imported from it.
+    pub imported_signals: HashMap<Element<'a>, Vec<Element<'a>>>,
     /// How many elements have been listed, in all documents.
     pub members: usize,
     /// Roots of the documents in the named file.
@@ -148,13 +150,20 @@ impl<'a> Reader<'a> {
     /// Prepares for reading single elements from a document that is not part of the model.
     pub(super) fn survey_import(&mut self, document: &'a Document) {
         if !self.survey.surveyed.contains(&document.root()) {
-            self.survey_document(document);
+            let signals = self.survey_document(document).lists.signals;
+            self.survey.imported_signals.insert(document.root(), signals);
         }
+    }
+
+    /// A file that is at hand is read, even if it is named like a tool's library.
+    pub(super) fn is_absent_library(&self, reference: Reference<'a>) -> bool {
+        dialect::is_standard_library(reference)
+            && !self.library.resolve(reference, "element").is_ok_and(|found| !found.in_extension())
     }
 
     fn document_of(&mut self, member: Element<'a>) -> Option<&'a Document> {
         let reference = member.as_reference();
-        if dialect::is_standard_library(reference) || member.kind() == "Profile" {
+        if self.is_absent_library(reference) || member.kind() == "Profile" {
             return None;
         }
         let problem = match self.library.resolve(reference, "member") {

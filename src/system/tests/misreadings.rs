@@ -1,0 +1,186 @@
+//! Input that could be taken for something else, with a proof that says less than it seems to.
+
+use crate::source::Diagnostic;
+use crate::testing::{self, sketch_as_xmi};
+use crate::{Model, Options};
+
+const TRACKS: &str = "
+class Track
+  attribute rank: Integer = 0
+  role peers: Track *
+  machine
+    initial -> free
+    state free
+    state occupied
+    free -> occupied : occupy / send report to environment";
+
+const TWO_TRACKS: &str =
+    "[objects]\nt1 = { class = 'Track', rank = 1, peers = 't2' }\nt2 = { class = 'Track', rank = 2 }\n";
+
+fn never(condition: &str) -> String {
+    format!("[[property]]\nname = 'p'\nnever = '{condition}'\n")
+}
+
+/// The verdict on the first property, and all the warnings.
+fn check(model: &Model) -> (String, String) {
+    let report = testing::json(model.check(&Options::default()));
+    (report["runs"][0]["properties"][0]["verdict"].as_str().unwrap().into(), report["warnings"].to_string())
+}
+
+fn verdict(sketch: &str, project: &str) -> String {
+    check(&testing::model(sketch, project)).0
+}
+
+fn warnings(sketch: &str, project: &str) -> String {
+    check(&testing::model(sketch, project)).1
+}
+
+fn from_files(project: &str, files: &[(&str, &str)]) -> Result<Model, Diagnostic> {
+    let project = format!("model = 'model.xmi'\n{project}");
+    let all = [("model.toml", project.as_str())].into_iter().chain(files.iter().copied());
+    Model::from_files(&all.map(|(name, text)| (name, text.as_bytes())).collect::<Vec<_>>())
+}
+
+/// The sketch, with XMI that its notation lacks put in front of the first `place`.
+fn with_xmi(sketch: &str, place: &str, more: &str, project: &str) -> Model {
+    let xmi = sketch_as_xmi(sketch);
+    assert!(xmi.contains(place), "{xmi}");
+    from_files(project, &[("model.xmi", &xmi.replacen(place, &format!("{more}{place}"), 1))]).unwrap()
+}
+
+fn instance(name: &str, slots: &str) -> String {
+    format!(
+        "<packagedElement xmi:type='uml:InstanceSpecification' name='{name}' classifier='Track'>{slots}</packagedElement>"
+    )
+}
+
+#[test]
+fn a_name_borrowed_from_a_class_still_means_all_its_objects() {
+    let second = instance("", "<slot definingFeature='Track.attribute.rank' value='7'/>");
+    let model =
+        with_xmi(TRACKS, "</uml:Model>", &(instance("", "") + &second), &never("exists Track is_true (rank = 7)"));
+    assert_eq!(check(&model).0, "violated");
+
+    let with_subclass = format!("{TRACKS}\nclass Point : Track");
+    let project =
+        format!("[environment]\nTrack = 'occupy'\n{}", never("Point.in_state(occupied) and Track.in_state(free)"));
+    assert_eq!(verdict(&with_subclass, &project), "violated");
+}
+
+#[test]
+fn an_object_that_is_renamed_or_hides_a_class_gets_a_warning() {
+    let twins = with_xmi(TRACKS, "</uml:Model>", &instance("t", "").repeat(2), &never("t.rank = 1"));
+    assert!(check(&twins).1.contains("it is called `t_2`"));
+    assert!(
+        warnings(TRACKS, &(TWO_TRACKS.replace("t1", "Track") + &never("t2.rank = 1")))
+            .contains("means only the object")
+    );
+}
+
+#[test]
+fn self_is_the_outer_object_in_ocl_and_each_member_after_is_true() {
+    let project = |condition| format!("{TWO_TRACKS}{}for = 'Track'", never(condition));
+    assert_eq!(
+        check(&testing::model(TRACKS, &project("peers->exists(rank > self.rank)"))),
+        ("violated".into(), "[]".into())
+    );
+    let (verdict, warnings) = check(&testing::model(TRACKS, &project("exists peers is_true (rank > self.rank)")));
+    assert_eq!((verdict.as_str(), warnings.contains("each member of the set")), ("holds", true));
+}
+
+#[test]
+fn a_superclass_in_another_file_is_read_whatever_that_file_is_called() {
+    let (library, project) = (sketch_as_xmi(TRACKS), never("exists Point is_true (in_state(occupied))"));
+    let referring_to = |file| {
+        sketch_as_xmi("class Point : Track")
+            .replace("general=\"Track\"/>", &format!("><general href='{file}#Track'/></generalization>"))
+    };
+    for file in ["base.xmi", "SSI_Definitions.xmi", "PrimitiveTypes.xmi"] {
+        let model = from_files(&project, &[("model.xmi", &referring_to(file)), (file, &library)]).unwrap();
+        assert_eq!(check(&model).0, "violated", "{file}");
+    }
+    let absent = from_files("", &[("model.xmi", &referring_to("SSI_Definitions.xmi"))]).unwrap();
+    assert!(testing::json(absent.inspect(&Options::default()))["warnings"].to_string().contains("SSI_Definitions.xmi"));
+}
+
+#[test]
+fn a_pattern_cannot_test_a_parameter_that_is_left_out() {
+    let sketch = "signal limit(speed: Integer)\nmachine M\n  initial -> a / send limit(2) to environment\n  state a";
+    let project = "[[property]]\nname = 'p'\nforbid = 'M sends limit(0)'";
+    let error = testing::model(sketch, project).check(&Options::default()).err().unwrap();
+    assert!(error.message().contains("cannot tell its values apart"), "{error}");
+    assert_eq!(verdict(sketch, &format!("[ranges]\n'limit.speed' = [0, 2]\n{project}")), "holds");
+}
+
+#[test]
+fn a_feature_that_is_tied_to_another_withholds_holds() {
+    let sketch = format!("{TRACKS}\nclass Point : Track\n  role legs: Track *\n  attribute grade: Integer = 0");
+    let ties = [
+        ("legs", "subsettedProperty='Track.role.peers'"),
+        ("legs", "redefinedProperty='Track.role.peers'"),
+        ("grade", "redefinedProperty='Track.attribute.rank'"),
+    ];
+    for (feature, tie) in ties {
+        let model = with_xmi(&sketch, &format!(" name=\"{feature}\""), &format!(" {tie}"), &never("Point.rank = 1"));
+        assert_eq!(check(&model).0, "inconclusive", "{tie}");
+    }
+    assert_eq!(verdict(&sketch, &never("Point.rank = 1")), "holds");
+}
+
+#[test]
+fn the_rule_of_a_derived_attribute_beats_its_default_value() {
+    let rule = "<ownedRule constrainedElement='Track.attribute.ranked'>\
+        <specification xmi:type='uml:OpaqueExpression' body='ranked = rank > 0'/></ownedRule>";
+    let sketch = TRACKS.replace("  role", "  derived ranked: Boolean = true\n  role");
+    assert_eq!(check(&with_xmi(&sketch, "<ownedBehavior", rule, &never("not ranked"))).0, "violated");
+}
+
+#[test]
+fn text_that_only_looks_like_xuml_is_not_read_as_it() {
+    let outcome = |language: &str, action: &str| {
+        let sketch =
+            format!("class M\n  attribute n: Integer = 1\n  machine\n    initial -> a / C:{action}\n    state a");
+        let xmi = sketch_as_xmi(&sketch).replace("<language>C<", &format!("<language>{language}<"));
+        check(&from_files(&never("n = 5"), &[("model.xmi", &xmi)]).unwrap()).0
+    };
+    let false_friends = [
+        ("C", "if (--n == 0) { n = 5; }"),
+        ("C", "n = 010"),
+        ("JavaScript", "n = n/2"),
+        ("Python", "n = n//2"),
+        ("Python", "n = n % 2"),
+        ("OCL2.0", "n = n-- m"),
+    ];
+    for (language, action) in false_friends {
+        assert_eq!(outcome(language, action), "inconclusive", "{action}");
+    }
+    for (language, action) in [("C", "n--; n = n/2 - -1"), ("Java", "n = n % 2 // odd"), ("Python", "n = n + 1")] {
+        assert_eq!(outcome(language, action), "holds", "{action}");
+    }
+}
+
+#[test]
+fn a_trace_property_that_cannot_be_set_off_gets_a_warning() {
+    let warnings = |claim| warnings(TRACKS, &format!("{TWO_TRACKS}[[property]]\nname = 'p'\n{claim}"));
+    assert_eq!(warnings("forbid = 't1 sends report to environment'"), "[]");
+    assert!(warnings("forbid = 't1 sends report to t2'").contains("can ever trigger it"));
+    assert!(
+        warnings("after = 't2 sends report'\nuntil = 'Track sends report'\nforbid = 't1 sends report'")
+            .contains("can ever trigger it")
+    );
+    assert!(warnings("forbid = ['t1 sends report', 't1 sends occupy']").contains("`t1 sends occupy` can never happen"));
+}
+
+#[test]
+fn an_object_that_the_environment_table_forgets_gets_a_warning() {
+    let project = format!("{TWO_TRACKS}[environment]\nt1 = 'occupy'\n{}", never("t2.in_state(occupied)"));
+    assert!(warnings(TRACKS, &project).contains("object `t2`: it is never sent any of its triggers"));
+}
+
+#[test]
+fn a_hidden_constant_or_role_gets_a_warning() {
+    let with_constant = |value| warnings(TRACKS, &format!("[constants]\nrank = {value}\n{}", never("rank = 1")));
+    assert!(with_constant(9).contains("and not the constant"));
+    assert_eq!(with_constant(0), "[]");
+    assert!(warnings(&TRACKS.replace("peers", "environment"), &never("rank = 1")).contains("write `self.environment`"));
+}
