@@ -55,11 +55,22 @@ impl Format {
 impl Model {
     /// Translates the model under one assumption. The same input always gives the same text.
     pub fn export(&self, format: Format, options: &Options) -> Result<Export, Diagnostic> {
-        let (system, asked) = (self.system(options)?, self.one_assumption(options)?);
+        let (mut system, asked) = (self.system(options)?, self.one_assumption(options)?);
         let assumption = if format.is_atomic_global() { TIMED } else { asked };
         let mut warnings = report::warnings(&system.notes);
         if asked != assumption && (!options.rtc.is_empty() || options.pool_bound.is_some()) {
             warnings.push(format!("this format always has the assumption {assumption}, not {asked}"));
+        }
+        // Measures are taken without the environment's inputs, and properties need them.
+        let has_inputs = system.objects.iter().any(|object| !object.inputs.is_empty());
+        if matches!(format, Format::Jani | Format::Modest) && has_inputs && !system.measures.is_empty() {
+            if !options.only.is_empty() {
+                system.measures.clear();
+            } else if !std::mem::take(&mut system.properties).is_empty() && !options.without_properties {
+                warnings.push(
+                    "the properties are left out, since the measures exclude inputs; export one with --property".into(),
+                );
+            }
         }
         let templates = Templates { overrides: options.templates.as_deref() };
         let mut properties = options.select("property", &system.properties, |property| &property.name)?;

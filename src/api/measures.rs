@@ -74,7 +74,7 @@ impl Model {
                 .collect();
             points.push(Point { constants, results });
             skips_behaviour |= system.skips_behaviour();
-            notes = system.notes;
+            notes = system.notes.iter().cloned().chain(timed::ignored_inputs(&system)).collect();
         }
         let swept = options
             .constants
@@ -128,6 +128,11 @@ fn evaluate_all(system: &System, options: &Options, analyse: &Analysis) -> Resul
             at_most: options.at_most.or(declared.at_most),
             ..declared.clone()
         };
+        if let Some(&bound) =
+            measure.at_least.iter().chain(&measure.at_most).find(|bound| !(0.0..=1.0).contains(*bound))
+        {
+            return Err(UsageError::Requirement(bound).unplaced().in_element(format!("measure `{}`", measure.name)));
+        }
         Ok(Measured::new(&measure, analyse(system, &measure)?))
     };
     measures.into_iter().map(evaluate).collect()

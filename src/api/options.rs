@@ -74,6 +74,8 @@ pub(super) enum UsageError {
     Unreadable(String, std::io::Error),
     #[error("the confidence must be at least 0.5 and below 1")]
     Confidence,
+    #[error("the requirement {0} is no probability")]
+    Requirement(f64),
     #[error("more than {0} constants are intervals")]
     TooManyIntervals(usize),
     #[error("there is no end to all scenarios")]
@@ -92,6 +94,7 @@ impl Problem for UsageError {
             }
             Self::Sweep(_) => "only `simulate` and `solve` sweep over lists".into(),
             Self::Confidence => "write, for example, --confidence 0.99".into(),
+            Self::Requirement(_) => "give a number from 0 to 1, as 0.05 for 5%".into(),
             Self::TooManyIntervals(_) => "every combination of their ends is tried, so fix some with --set".into(),
 
             Self::NoMaxSteps => "give --max-steps with --all".into(),

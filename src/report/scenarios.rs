@@ -89,9 +89,13 @@ impl ScenariosReport {
 
     /// What could not be covered, under a heading for each reason.
     fn gaps(&self) -> impl Iterator<Item = (&'static str, &Vec<String>)> {
-        [("Proved unreachable", &self.suite.unreachable), ("Not reached within the limit", &self.suite.not_reached)]
-            .into_iter()
-            .filter(|(_, items)| !items.is_empty())
+        [
+            ("Proved unreachable", &self.suite.unreachable),
+            ("Not reached within the limit", &self.suite.not_reached),
+            ("Left out where they only fail or never settle", &self.suite.unanswered),
+        ]
+        .into_iter()
+        .filter(|(_, items)| !items.is_empty())
     }
 
     fn diagram_verdicts(&self) -> impl Iterator<Item = (Outcome, String)> {
@@ -116,7 +120,9 @@ impl Content for ScenariosReport {
     fn outcome(&self) -> Outcome {
         let own = match (self.coverage, &self.suite) {
             (None, suite) if !suite.unreachable.is_empty() => Outcome::Violated,
-            (_, suite) if suite.stop.is_some() || !suite.not_reached.is_empty() => Outcome::Inconclusive,
+            (_, suite) if suite.stop.is_some() || !suite.not_reached.is_empty() || !suite.unanswered.is_empty() => {
+                Outcome::Inconclusive
+            }
             _ => Outcome::Holds,
         };
         if self.lacks_consent {
@@ -163,13 +169,14 @@ impl Content for ScenariosReport {
     }
 
     fn json(&self) -> Value {
-        let Suite { scenarios, total, unreachable, not_reached, stop } = &self.suite;
+        let Suite { scenarios, total, unreachable, not_reached, unanswered, stop } = &self.suite;
         let criterion = self.coverage.map(|coverage| format!("{coverage:?}").to_lowercase());
         json!({
             "model": self.model,
             "scenarios": scenarios,
             "coverage": { "criterion": criterion, "covered": self.covered(), "total": total, "unreachable": unreachable, "not_reached": not_reached },
             "sequence_diagrams": self.diagrams,
+            "unanswered": unanswered,
             "stopped": stop,
         })
     }

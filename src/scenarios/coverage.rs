@@ -80,7 +80,13 @@ pub(super) fn covered(
                 Happening::Fired(second) => {
                     let transition = &chart.transitions[second];
                     items.push(Item::Transition(id, second));
-                    items.extend(arrivals.get(&(id, transition.source)).map(|&first| Item::Pair(id, first, second)));
+                    let source = &chart.vertices[transition.source];
+                    let joined = source.incoming.iter().filter(|_| source.joins);
+                    items.extend(
+                        joined
+                            .chain(arrivals.get(&(id, transition.source)))
+                            .map(|&first| Item::Pair(id, first, second)),
+                    );
                     arrivals.insert((id, transition.target), second);
                     targets.push(transition.target);
                 }

@@ -45,20 +45,25 @@ fn readings(fragments: &[Fragment]) -> Result<Vec<Reading<'_>>, String> {
             }
             Fragment::Loop { least, most, body } => {
                 let rounds = *least..=most.unwrap_or(u32::MAX).min(2).max(*least);
-                let all = readings(body)?.into_iter().cartesian_product(rounds.rev()).collect_vec();
-                if all.iter().any(|(body, rounds)| body.len() * *rounds as usize > MAX_LENGTH) {
+                let body = readings(body)?;
+                if body.iter().any(|round| round.len().max(1) * *rounds.end() as usize > MAX_LENGTH) {
                     return Err(format!("it is longer than {MAX_LENGTH} messages"));
                 }
-                all.into_iter().map(|(body, rounds)| body.repeat(rounds as usize)).collect()
+                let repeated = |rounds| (0..rounds).try_fold(vec![Vec::new()], |before, _| followed_by(&before, &body));
+                rounds.rev().map(repeated).flatten_ok().try_collect()?
             }
             Fragment::Unsupported(what) => return Err(format!("`{what}` fragments are not supported")),
         };
-        if so_far.len() * parts.len() > MAX_READINGS {
-            return Err(format!("it can be read in more than {MAX_READINGS} ways"));
-        }
-        so_far = so_far.iter().cartesian_product(&parts).map(|(before, part)| [&before[..], part].concat()).collect();
+        so_far = followed_by(&so_far, &parts)?;
     }
     Ok(so_far)
+}
+
+fn followed_by<'a>(firsts: &[Reading<'a>], seconds: &[Reading<'a>]) -> Result<Vec<Reading<'a>>, String> {
+    if firsts.len() * seconds.len() > MAX_READINGS {
+        return Err(format!("it can be read in more than {MAX_READINGS} ways"));
+    }
+    Ok(firsts.iter().cartesian_product(seconds).map(|(first, second)| [&first[..], second].concat()).collect())
 }
 
 /// An object by its name, or the only one of the lifeline's class. Any other lifeline is the environment.
@@ -208,7 +213,8 @@ fn attempt(planner: &Planner, wanted: &[SendPattern], shown: &[SendPattern]) -> 
     let mut points = IndexMap::<(State, usize), Result<(usize, Step), Vec<system::Message>>>::new();
     for start in starts(system) {
         let sends = start.messages().collect_vec();
-        let matched = sends.iter().fold(0, |done, &message| advance(done, message).unwrap_or(done));
+        // A diagram may show the sends of the start-up, or begin after them.
+        let matched = sends.iter().copied().try_fold(0, advance).unwrap_or(0);
         start
             .result
             .into_iter()

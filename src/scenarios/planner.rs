@@ -30,6 +30,8 @@ pub(crate) struct Suite {
     /// Proved impossible for any scenario.
     pub unreachable: Vec<String>,
     pub not_reached: Vec<String>,
+    /// The stimuli that some scenarios of a full list lack, because they only fail or never settle there.
+    pub unanswered: Vec<String>,
     /// Why the search for scenarios ended early.
     pub stop: Option<Stop>,
 }
@@ -221,6 +223,10 @@ impl<'a> Planner<'a> {
             open.extend(distinct.collect_vec().into_iter().rev().map(|leg| [&legs[..], &[leg]].concat()));
         }
         suite.not_reached.extend(wording.filter(|_| suite.scenarios.is_empty()).map(String::from));
+        let wording =
+            |&stimulus| self.responses.given(stimulus).map_or("the start-up".into(), |given| given.to_string());
+        suite.unanswered = self.responses.unanswered.iter().map(wording).collect();
+        suite.stop = suite.stop.or(self.responses.is_partial.then_some(Stop::Effort));
         suite
     }
 }

@@ -25,6 +25,8 @@ struct File {
 }
 
 type Replayed = (Runner, Option<Ending>);
+/// An answer with a run that gives it; `None` for a run that fails, is stuck, or is too long.
+type Answer = (Option<Expectation>, Trace);
 type Outputs = Vec<(ObjectId, SignalId)>;
 
 /// The names of the scenarios that pass, and the last run. `None` if the file is of another kind.
@@ -62,29 +64,29 @@ pub(crate) fn replay(
 /// The model must be able to give what is expected, and nothing that the scenario does not list.
 pub(super) fn run(system: &System, assumption: Assumption, scenario: &Scenario) -> Replayed {
     let begun = |start: Start| (with_outputs(Vec::new(), start.messages()), Trace { start, steps: Vec::new() });
-    // States that look alike can differ in their history, so all that match are followed.
+    // States that look alike can differ in their history, so all that match are followed, and one must pass.
     let mut matching = vec![Runner::new(system, assumption).trace];
     for (index, (exchange, before)) in scenario.exchanges().enumerate() {
-        let first = match &exchange.stimulus {
-            None => starts(system).map(begun).collect_vec(),
-            Some(given) => matching.iter().flat_map(|trace| stimulated(system, assumption, trace, given)).collect(),
+        let firsts = match &exchange.stimulus {
+            None => vec![starts(system).map(begun).collect_vec()],
+            Some(given) => matching.iter().map(|trace| stimulated(system, assumption, trace, given)).collect(),
         };
-        let answers = settled(system, assumption, first);
-        let is_listed = |(answer, _): &&(Option<Expectation>, Trace)| {
+        let answers = firsts.into_iter().map(|first| settled(system, assumption, first)).collect_vec();
+        let is_listed = |(answer, _): &Answer| {
             // A response that can go on for ever has more answers than a scenario can list.
             exchange.may_go_astray
                 || answer
                     .as_ref()
                     .is_some_and(|answer| *answer == exchange.expected || exchange.alternatives.contains(answer))
         };
-        let (fitting, unlisted) = (
-            answers.iter().filter(|(answer, _)| answer.as_ref() == Some(&exchange.expected)),
-            answers.iter().find(|answer| !is_listed(answer)),
-        );
-        let fitting = fitting.map(|(_, trace)| trace.clone()).collect_vec();
-        if let Some(shown) =
-            unlisted.filter(|_| matching.len() == 1).map(Some).or(fitting.is_empty().then(|| answers.first()))
-        {
+        let faithful = answers.iter().filter(|of_state| of_state.iter().all(is_listed)).flatten();
+        let fitting = faithful.filter(|(answer, _)| answer.as_ref() == Some(&exchange.expected));
+        let fitting = fitting
+            .map(|(_, trace)| trace.clone())
+            .unique_by(|trace| trace.states().next_back().cloned())
+            .collect_vec();
+        if fitting.is_empty() {
+            let shown = answers.iter().flatten().min_by_key(|answer| is_listed(answer));
             let found = shown.map_or("that cannot happen here".into(), |(answer, _)| {
                 answer.as_ref().map_or("the model fails or never settles".into(), |answer| {
                     format!("the model gives {}", summary(answer, before))
@@ -141,8 +143,7 @@ fn stimulated(system: &System, assumption: Assumption, trace: &Trace, given: &Gi
         .collect()
 }
 
-/// Each answer with a run that gives it; `None` for a run that fails, is stuck, or is too long.
-fn settled(system: &System, assumption: Assumption, first: Vec<(Outputs, Trace)>) -> Vec<(Option<Expectation>, Trace)> {
+fn settled(system: &System, assumption: Assumption, first: Vec<(Outputs, Trace)>) -> Vec<Answer> {
     let mut answers = Vec::new();
     for (outputs, trace) in first {
         let Ok(state) = trace.steps.last().map_or(&trace.start.result, |step| &step.result).clone() else {

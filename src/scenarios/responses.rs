@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::search::{Stop, Watch};
 use crate::semantics::cached::{Catalog, Move, Origin, PartId, Stepper};
-use crate::semantics::{Cause, Record, State, starts};
+use crate::semantics::{Cause, Record, State, Step, starts, successors};
 use crate::system::{Event, Expr, ObjectId, Party, SignalId, System, TimerId};
 
 /// A response with more ways than this, or more reactions of one object, is followed no further.
@@ -55,6 +55,8 @@ pub(super) struct Responses<'a> {
     known: FxHashMap<Rest, Rc<[Response]>>,
     /// Whether some response was too large to follow to its end.
     pub is_partial: bool,
+    /// The stimuli that, in some state, only fail or never settle.
+    pub unanswered: IndexSet<Stimulus>,
 }
 
 impl<'a> Responses<'a> {
@@ -69,6 +71,7 @@ impl<'a> Responses<'a> {
             records,
             known,
             is_partial: false,
+            unanswered: IndexSet::new(),
         }
     }
 
@@ -117,10 +120,8 @@ impl<'a> Responses<'a> {
     pub fn all_from(&mut self, rest: Rest) -> Result<Vec<Response>, Stop> {
         self.stepper.load_all(&self.stable[rest]);
         self.stepper.expand();
-        let (before, fails) = (
-            Outcome { next: 0, reactions: BTreeMap::new(), meets_condition: false },
-            !self.stepper.failures.is_empty(),
-        );
+        let before = Outcome { next: 0, reactions: BTreeMap::new(), meets_condition: false };
+        let failing = if self.stepper.failures.is_empty() { Vec::new() } else { self.failing_timeouts(rest) };
         let mut first_steps = indexmap::IndexMap::<_, Vec<_>>::new();
         for step in self.stepper.moves.clone() {
             let stimulus = match step.origin {
@@ -133,10 +134,21 @@ impl<'a> Responses<'a> {
             };
             first_steps.entry(stimulus).or_default().push(self.after(&step, &before));
         }
+        failing.iter().for_each(|&stimulus| _ = first_steps.entry(stimulus).or_default());
         first_steps
             .into_iter()
-            .map(|(stimulus, ways)| self.settle(stimulus, ways, fails && matches!(stimulus, Stimulus::Timeout(..))))
+            .map(|(stimulus, ways)| self.settle(stimulus, ways, failing.contains(&stimulus)))
             .collect()
+    }
+
+    /// The stepper does not keep the cause of a failure, so the plain step function is asked.
+    fn failing_timeouts(&self, rest: Rest) -> Vec<Stimulus> {
+        let steps = successors(self.system, self.stepper.parts.catalog.assumption, &self.state(rest)).steps;
+        let timeout = |step: &Step| match step.reaction()?.cause {
+            Cause::Timeout(timer) => Some(Stimulus::Timeout(step.object, timer)),
+            _ => None,
+        };
+        steps.iter().filter(|step| step.result.is_err()).filter_map(timeout).collect()
     }
 
     fn after(&mut self, step: &Move, before: &Outcome) -> Way {
@@ -172,6 +184,7 @@ impl<'a> Responses<'a> {
                 }
             }
         }
+        self.unanswered.extend(outcomes.is_empty().then_some(stimulus));
         Ok(Response { stimulus, outcomes: outcomes.into_iter().collect(), may_go_astray })
     }
 }

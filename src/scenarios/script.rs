@@ -128,19 +128,27 @@ impl Responses<'_> {
         Expectation::new(self.system, &self.outputs(outcome), &self.state(outcome.next))
     }
 
-    pub(super) fn exchange(&self, response: &Response, taken: &Outcome) -> Exchange {
-        let stimulus = match response.stimulus {
+    pub(super) fn given(&self, stimulus: Stimulus) -> Option<Given> {
+        match stimulus {
             Stimulus::Start => None,
             Stimulus::Input(id, event) => Some(Given::new(self.system, id, Cause::Event(event))),
             Stimulus::Timeout(id, timer) => Some(Given::new(self.system, id, Cause::Timeout(timer))),
-        };
+        }
+    }
+
+    pub(super) fn exchange(&self, response: &Response, taken: &Outcome) -> Exchange {
         let (expected, mut alternatives) = (self.expectation(taken), Vec::new());
         for other in response.outcomes.iter().map(|outcome| self.expectation(outcome)) {
             if other != expected && !alternatives.contains(&other) {
                 alternatives.push(other);
             }
         }
-        Exchange { stimulus, expected, alternatives, may_go_astray: response.may_go_astray }
+        Exchange {
+            stimulus: self.given(response.stimulus),
+            expected,
+            alternatives,
+            may_go_astray: response.may_go_astray,
+        }
     }
 }
 

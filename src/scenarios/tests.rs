@@ -210,3 +210,34 @@ proptest! {
         prop_assert!(passes(&model, &report), "{}", report);
     }
 }
+
+#[test]
+fn a_replay_fails_on_an_unlisted_answer_although_states_look_alike() {
+    let sketch = "machine M\n  initial -> c\n  choice c\n  state outer\n    shallowHistory h\n    initial -> x\n    state x\n    state y\n  \
+        state away\n  c -> x [true]\n  c -> y [true]\n  x -> away\n  y -> away\n  away -> away : go";
+    let report = testing::json(testing::model(sketch, "").scenarios(&Options::default()));
+    let noisy = format!("{sketch}\n  away -> away : go / send danger to environment");
+    assert!(passes(&testing::model(sketch, ""), &report) && !passes(&testing::model(&noisy, ""), &report));
+}
+
+#[test]
+fn a_full_list_names_the_stimuli_that_only_fail() {
+    let sketch = "class C\n  attribute n: Integer = 0\n  machine\n    initial -> a\n    state a\n    state b\n    \
+        a -> b : after(1 s)\n    a -> b : after(2 s) / n := 1/n\n    a -> b : go / n := 1/n";
+    let options = Options { all_scenarios: true, max_steps: Some(1), ..Options::default() };
+    let report = testing::json(testing::model(sketch, "").scenarios(&options));
+    assert_eq!(report["unanswered"], serde_json::json!(["C gets go", "after(2 s) of C expires"]));
+    assert_eq!(
+        (&report["outcome"], &report["scenarios"][0]["steps"][0]["may_go_astray"]),
+        (&"inconclusive".into(), &false.into())
+    );
+}
+
+#[test]
+fn every_arm_of_a_join_forms_a_pair() {
+    let sketch = "machine M\n  initial -> both\n  join j\n  state z\n  state both\n    region\n      initial -> a\n      state a\n    \
+        region\n      initial -> b\n      state b\n  a -> j\n  b -> j\n  j -> z : go";
+    let options = Options { coverage: Coverage::Pairs, ..Options::default() };
+    let coverage = testing::json(testing::model(sketch, "").scenarios(&options))["coverage"].take();
+    assert_eq!((&coverage["covered"], &coverage["unreachable"]), (&coverage["total"], &serde_json::json!([])));
+}

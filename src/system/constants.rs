@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
+use statrs::function::gamma::gamma;
 
 use super::error::{CodeError, LayoutError, Unknown};
 use crate::language::{self, Family, Operator, Quantity, SyntaxError};
@@ -41,6 +42,17 @@ pub(crate) enum Distribution {
         shape: f64,
         scale: f64,
     },
+}
+
+impl Distribution {
+    pub fn mean(&self) -> f64 {
+        match *self {
+            Self::Fixed(ref time) => time.to_f64().unwrap_or(f64::INFINITY),
+            Self::Uniform { low, high } => low.midpoint(high),
+            Self::Erlang { mean, .. } => mean,
+            Self::Weibull { shape, scale } => scale * gamma(1.0 + shape.recip()),
+        }
+    }
 }
 
 pub(super) fn syntax_error(text: &Text, error: SyntaxError) -> Diagnostic {

@@ -1,11 +1,13 @@
 //! Delays as chains of exponential phases.
 
-use num_traits::ToPrimitive;
 use statrs::function::gamma::gamma;
 
 use super::{Clock, TimedError};
 use crate::source::{Diagnostic, Problem};
 use crate::system::{Distribution, System};
+
+/// In seconds. Sums and products of faster rates could overflow.
+const SHORTEST_MEAN: f64 = 1e-100;
 
 /// A Coxian distribution.
 #[derive(Debug, Clone)]
@@ -24,20 +26,19 @@ impl PhaseType {
                 .at(&timer.delay.span)
                 .in_element(chart.describe_transition(timer.transition)))
         };
-        let (mean, variance) = match clock.delay {
+        let mean = clock.delay.mean();
+        let variance = match clock.delay {
             _ if clock.is_absolute => return refuse("an absolute time"),
-            Distribution::Erlang { phases, mean } => {
+            _ if mean < SHORTEST_MEAN => return refuse("a delay of zero"),
+            Distribution::Erlang { phases, .. } => {
                 return Ok(Self { is_exact: true, ..Self::erlang(phases, f64::from(phases) / mean, 0.0) });
             }
-            Distribution::Fixed(ref time) => (time.to_f64().unwrap_or(f64::INFINITY), 0.0),
-            Distribution::Uniform { low, high } => (low.midpoint(high), (high - low).powi(2) / 12.0),
-            Distribution::Weibull { shape, scale } => {
-                let moment = |order: f64| scale.powf(order) * gamma(1.0 + order / shape);
-                (moment(1.0), moment(2.0) - moment(1.0).powi(2))
-            }
+            Distribution::Fixed(_) => 0.0,
+            Distribution::Uniform { low, high } => (high - low).powi(2) / 12.0,
+            Distribution::Weibull { shape, scale } => scale.powi(2) * gamma(1.0 + 2.0 / shape) - mean.powi(2),
         };
-        if mean <= 0.0 || !variance.is_finite() {
-            return refuse("a delay of zero, or with so heavy a tail,");
+        if !variance.is_finite() {
+            return refuse("a delay with so heavy a tail");
         }
         Ok(Self::fitted(mean, variance / mean.powi(2), most))
     }

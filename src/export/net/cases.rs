@@ -13,6 +13,8 @@ use crate::system::{Expr, ObjectId, Slot, System};
 /// An attribute without a range that takes more values than this is taken to grow without bound.
 const MAX_VALUES: usize = 256;
 const MAX_CASES: usize = 100_000;
+/// The most values that may be computed on the way to the domains, which takes quadratic time for a counter.
+const MAX_WORK: usize = 5_000_000;
 
 pub(super) type Case = BTreeMap<(ObjectId, Slot), i32>;
 
@@ -54,7 +56,7 @@ impl<'a> Domains<'a> {
                 .collect()
         };
         let mut domains = Self { system, values: system.objects.indices().map(at_start).collect() };
-        let mut has_grown = true;
+        let (mut has_grown, mut work) = (true, 0);
         while std::mem::take(&mut has_grown) {
             for (id, rule) in system.objects.indices().flat_map(|id| ground.rules(id).map(move |(_, rule)| (id, rule)))
             {
@@ -62,8 +64,9 @@ impl<'a> Domains<'a> {
                     domains.of_rule(id, &rule.condition, rule, false)?.iter().flat_map(|case| updated(id, rule, case))
                 {
                     has_grown |= domains.values[id][slot].insert(value);
+                    work += 1;
                     if domains.values[id][slot].len() > MAX_VALUES
-                        && system.chart(id).bounds(slot) == (i32::MIN, i32::MAX)
+                        && (work > MAX_WORK || system.chart(id).bounds(slot) == (i32::MIN, i32::MAX))
                     {
                         return Err(domains.too_many((id, slot)));
                     }

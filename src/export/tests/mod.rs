@@ -32,5 +32,7 @@ fn violated(model: &Model, options: &Options) -> BTreeSet<String> {
 
 /// The names of the `possible` properties that hold.
 fn witnessed(model: &Model, options: &Options) -> BTreeSet<String> {
-    properties_where(model, options, |property| property["verdict"] == "holds" && !property["trace"].is_null())
+    let system = testing::system(model);
+    let is_possible = |name: &Value| system.properties.iter().any(|known| known.wants_witness && *name == *known.name);
+    properties_where(model, options, |property| property["verdict"] == "holds" && is_possible(&property["name"]))
 }

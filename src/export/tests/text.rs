@@ -71,3 +71,17 @@ fn graphviz_and_plantuml_draw_the_diagrams_with_names_as_text() {
         assert!(bench.run(&format!("cat {drawing}")).contains("\\&lt;b&gt;%date()**x**"), "{drawing}");
     }
 }
+
+#[test]
+fn timed_exports_keep_properties_only_together_with_the_inputs() {
+    let project = "[[measure]]\nname = 'figure'\nreach = 'in_state(b)'\nwithin = 1\n[[property]]\nname = 'safe'\nnever = 'in_state(b)'";
+    let model = crate::testing::model("machine M\n  initial -> a\n  state a\n  state b\n  a -> b : go", project);
+    for format in [Format::Jani, Format::Modest] {
+        let timed = model.export(format, &Options::default()).unwrap();
+        assert!(
+            timed.text.contains("figure") && !timed.text.contains("safe") && timed.warnings[0].contains("--property")
+        );
+        let untimed = export(&model, format, &Options { only: vec!["safe".into()], ..Options::default() });
+        assert!(untimed.contains("safe") && !untimed.contains("figure"));
+    }
+}

@@ -1,5 +1,6 @@
 //! Long-run averages and the mean time to failure of a chain, whose marked states are the down states.
 
+use hashbrown::HashSet;
 use indexmap::IndexSet;
 use petgraph::graph::{DiGraph, NodeIndex};
 
@@ -57,6 +58,16 @@ fn collect(
     expected_rewards(&rows, watch)
 }
 
+/// Where the likeliest steps lead. A round trip from a state that is hardly ever visited could overflow.
+fn likely_state(automaton: &Automaton, from: usize) -> usize {
+    let (mut seen, mut state) = (HashSet::new(), from);
+    while seen.insert(state) {
+        let onward = automaton.successors(Some(state)).into_iter().filter(|&(next, _)| next != state);
+        state = onward.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(state, |(next, _)| next);
+    }
+    state
+}
+
 pub(super) fn averages(automaton: &Automaton, watch: &Watch) -> Result<Averages, Stop> {
     let per_second = |state: usize| {
         let into_down = automaton.successors(Some(state)).into_iter().filter(|&(next, _)| automaton.marked[next]);
@@ -69,12 +80,15 @@ pub(super) fn averages(automaton: &Automaton, watch: &Watch) -> Result<Averages,
     let mut of_state = vec![None; automaton.states()];
     for class in recurrent_classes(automaton, |_| false) {
         // The averages over one round trip are those of the long run.
-        let home = class[0];
+        let home = likely_state(automaton, class[0]);
         let trip = if class.len() == 1 {
             per_second(home)
         } else {
             collect(automaton, Some(home), per_second, |state| (state == home).then_some([0.0; 3]), watch)?
         };
+        if !trip.iter().sum::<f64>().is_finite() {
+            return Err(Stop::TooStiff);
+        }
         class.into_iter().for_each(|state| of_state[state] = Some(trip.map(|reward| reward / (trip[0] + trip[1]))));
     }
     let [up, down, failure_rate] = collect(automaton, None, |_| [0.0; 3], |state| of_state[state], watch)?;

@@ -19,6 +19,9 @@ use crate::source::Diagnostic;
 use crate::system::{Expr, Measure, Question, System};
 use automaton::Automaton;
 
+/// The relative error that a verdict allows for, from rounded rates and from iteration.
+const ROUNDING: f64 = 1e-9;
+
 #[derive(Clone, Copy)]
 pub(crate) struct SolveSettings {
     /// The most phases for a delay that has to be approximated.
@@ -111,6 +114,7 @@ fn evaluate(
         }
         _ => Evaluation::new(Estimate::new(&measure.name, [long_run::averages(&automaton, watch)?.down; 3])),
     };
+    evaluation.certain = [evaluation.certain[0] * (1.0 - ROUNDING), evaluation.certain[1] * (1.0 + ROUNDING)];
     for (key, size) in [
         ("states", before.0),
         ("transitions", before.1),

@@ -1,6 +1,7 @@
 //! Monte Carlo estimates. Each run has its own random stream and tallies merge in a fixed order, so threads change nothing.
 
 mod observe;
+mod pilot;
 mod simulator;
 mod statistics;
 mod summary;
@@ -67,7 +68,9 @@ pub(crate) fn simulate(
         let is_undecided = measure.at_least.iter().chain(&measure.at_most).any(|bound| (low..=high).contains(bound));
         if let Some(stop) = watch.stop().filter(|_| tally.runs < goal) {
             evaluation.stopped(stop);
-        } else if is_sequential && (!is_precise || (is_undecided && goal < default_runs * PATIENCE)) {
+        } else if is_sequential
+            && (!is_precise || (is_undecided && !evaluation.is_approximate && goal < default_runs * PATIENCE))
+        {
             goal *= 2;
             continue;
         } else if !is_precise {

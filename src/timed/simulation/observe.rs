@@ -2,6 +2,7 @@
 
 use index_vec::{IndexVec, index_vec};
 
+use super::pilot::{Length, choose_length};
 use super::simulator::{Abort, Simulator};
 use super::statistics::{Mean, Ratio};
 use super::ticks::{NEVER, Ticks};
@@ -12,9 +13,6 @@ use crate::system::{ObjectId, Question, SendPattern, System, VertexId};
 pub(super) const PARTS: usize = 100;
 /// The curve of the longest gap goes up to this multiple of the limit.
 pub(super) const GAP_RANGE: Ticks = 5;
-/// A pilot run chooses the length of a long run: until the condition has changed this often, or this many steps.
-const PILOT_CHANGES: u32 = 200;
-const PILOT_STEPS: u64 = 200_000;
 /// How many steps a run may go on beyond its end, to see its first failure.
 const OVERTIME_STEPS: u64 = 500_000;
 
@@ -32,6 +30,8 @@ pub(super) enum Experiment<'a> {
         from: Ticks,
         until: Ticks,
         is_availability: bool,
+        /// If the measure states no length.
+        chosen: Option<Length>,
     },
 }
 
@@ -94,11 +94,12 @@ impl<'a> Experiment<'a> {
             }
             Question::LongRun { horizon: Some(horizon), .. }
             | Question::Availability { horizon: Some(horizon), .. } => {
-                Self::Share { from: 0, until: time.exactly(horizon).max(1), is_availability }
+                Self::Share { from: 0, until: time.exactly(horizon).max(1), is_availability, chosen: None }
             }
-            Question::LongRun { .. } | Question::Availability { .. } => {
-                let length = pilot(simulator, seed)?;
-                Self::Share { from: length / 4, until: length + length / 4, is_availability }
+            Question::LongRun { condition, .. } | Question::Availability { down: condition, .. } => {
+                let length = choose_length(simulator, condition, seed)?;
+                let from = length.ticks / 4;
+                Self::Share { from, until: from + length.ticks, is_availability, chosen: Some(length) }
             }
         })
     }
@@ -118,7 +119,7 @@ impl<'a> Experiment<'a> {
                 tally.count_at(longest, limit * GAP_RANGE);
                 f64::from(longest <= limit)
             }
-            Self::Share { from, until, is_availability } => {
+            Self::Share { from, until, is_availability, .. } => {
                 share(simulator, stream, from..until, is_availability, tally)?
             }
         };
@@ -156,21 +157,6 @@ fn longest_gap(
     };
     while simulator.step(within, &mut see)? {}
     Ok(longest.max(within - last))
-}
-
-/// A length of time in which the condition changes often. A model that comes to rest gets far longer than it took.
-fn pilot(simulator: &mut Simulator, seed: u64) -> Result<Ticks, Abort> {
-    simulator.start([seed, u64::MAX], |_, _| {})?;
-    let (mut held, mut changes) = (false, 0);
-    while changes < PILOT_CHANGES && (simulator.steps < PILOT_STEPS || simulator.now() == 0) {
-        if !simulator.step(NEVER, |_, _, _| {})? {
-            return Ok(simulator.now().max(1).saturating_mul(10_000).min(NEVER / 2));
-        }
-        if simulator.is_stable() {
-            changes += u32::from(std::mem::replace(&mut held, simulator.condition_holds()?) != held);
-        }
-    }
-    Ok(simulator.now().clamp(1, NEVER / 2))
 }
 
 /// How long each state has been active within a window of time.

@@ -38,7 +38,7 @@ pub(super) struct Stage<'a> {
     pub watch: &'a Watch,
     pub timebase: Timebase,
     catalog: &'a Catalog<'a>,
-    timers: Timers,
+    pub timers: Timers,
     samplers: Vec<Sampler>,
     starts: Vec<(f64, Start, Vec<PartId>)>,
     start_is_free: bool,

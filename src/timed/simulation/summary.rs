@@ -1,6 +1,7 @@
 //! From a tally to figures with intervals.
 
 use super::observe::{Experiment, GAP_RANGE, PARTS, Tally};
+use super::pilot::Length;
 use super::statistics::{ENOUGH, proportion};
 use super::ticks::Ticks;
 use crate::system::{Measure, System, VertexId};
@@ -36,7 +37,8 @@ pub(super) fn summarise(
         Experiment::Gap { limit, .. } => {
             evaluation.curve = curve("probability that no gap is longer", limit * GAP_RANGE, true)
         }
-        Experiment::Share { from, until, is_availability } => {
+        Experiment::Share { from, until, is_availability, ref chosen } => {
+            chosen.iter().for_each(|length| qualify(measure, length, &mut evaluation));
             evaluation.record("horizon", seconds(until));
             evaluation.record("warm_up", seconds(from));
             if is_availability {
@@ -51,6 +53,20 @@ pub(super) fn summarise(
         );
     }
     evaluation
+}
+
+/// No run of a finite length shows what happens after it, so the limit gets a figure but no verdict.
+fn qualify(measure: &Measure, length: &Length, evaluation: &mut Evaluation) {
+    evaluation.is_approximate = true;
+    if measure.at_least.or(measure.at_most).is_some() {
+        evaluation.notes.push("to judge a requirement, give the measure `within`, or use `solve`".into());
+    }
+    if let Some(mean) = length.neglected_delay {
+        evaluation.is_complete = false;
+        evaluation.notes.push(format!(
+            "the runs are too short for a delay of about {mean:.0} s, so the figure may be far off; give `within`, or use `solve`"
+        ));
+    }
 }
 
 fn add_availability(system: &System, name: &str, tally: &Tally, risk: f64, evaluation: &mut Evaluation) {

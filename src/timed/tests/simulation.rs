@@ -150,3 +150,40 @@ fn the_project_file_attaches_a_delay_to_a_transition() {
     let model = testing::model("machine M\n  initial -> a\n  state a\n  state b\n  a -> b : fail", project);
     assert!(covers(figures(&testing::json(model.simulate(&runs(5000))), "m"), 1.0 - (-1.0_f64).exp()));
 }
+
+#[test]
+fn a_long_run_outlasts_the_slowest_delay_or_says_that_it_does_not() {
+    let simulate = |burn_in| {
+        let sketch = format!(
+            "machine M\n  initial -> new\n  state new\n  new -> new : after(1 s)\n  \
+             region\n    initial -> a\n    state a\n    state b\n    a -> b : after({burn_in})"
+        );
+        let project = "[[measure]]\nname = 'm'\nlong_run = 'in_state(b)'\nat_most = 0.5";
+        testing::json(testing::model(&sketch, project).simulate(&runs(2)))
+    };
+    let (covered, neglected) = (simulate("3 h"), simulate("1 y"));
+    assert_eq!((figures(&covered, "m")[0], &covered["results"][0]["measures"][0]["complete"]), (1.0, &true.into()));
+    assert!(
+        neglected["results"][0]["measures"][0]["notes"]
+            .to_string()
+            .contains("too short for a delay of about 31536000 s")
+    );
+    assert_eq!([&covered["outcome"], &neglected["outcome"]], ["inconclusive"; 2]);
+}
+
+#[test]
+fn a_requirement_must_be_a_probability() {
+    for bound in [5.0, -1.0, f64::NAN] {
+        let error = one_delay("1", "1").simulate(&Options { at_most: Some(bound), ..runs(1) }).err().unwrap();
+        assert!(error.message().contains("is no probability"));
+    }
+}
+
+#[test]
+fn inputs_that_never_arrive_get_a_warning() {
+    let model = testing::model(
+        "machine M\n  initial -> a\n  state a\n  state b\n  a -> b : go",
+        "[[measure]]\nname = 'm'\nreach = 'in_state(b)'\nwithin = 1",
+    );
+    assert!(model.simulate(&runs(1)).unwrap().warnings()[0].ends_with("these never arrive: go"));
+}

@@ -115,3 +115,23 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_long_run_figure_survives_a_start_that_is_almost_never_seen_again() {
+    let sketch = "class C\n  attribute n: Integer = 0\n  machine\n    initial -> s\n    state s\n    \
+        s -> s : after(EXP[1 h]) [n < 150] / n := n + 1\n    s -> s : after(EXP[1000 h]) [n > 0] / n := n - 1";
+    let model = testing::model(sketch, "[[measure]]\nname = 'm'\nlong_run = 'n < 150'");
+    assert!((figures(&testing::json(model.solve(&Options::default())), "m")[0] - 1e-3).abs() < 1e-12);
+}
+
+#[test]
+fn rounding_does_not_decide_a_requirement() {
+    let sketch = "machine M\n  initial -> c\n  choice c\n  state a\n  state b\n  c -> a [prob(0.1)]\n  c -> b [else]";
+    for question in ["long_run = 'in_state(a)'", "reach = 'in_state(a)'\nwithin = 1"] {
+        let model = testing::model(sketch, &format!("[[measure]]\nname = 'm'\n{question}"));
+        let outcome = |bound| {
+            testing::json(model.solve(&Options { at_most: Some(bound), ..Options::default() }))["outcome"].take()
+        };
+        assert_eq!([0.0999, 0.1, 0.1001].map(outcome), ["violated", "inconclusive", "holds"]);
+    }
+}
