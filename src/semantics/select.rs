@@ -154,8 +154,11 @@ impl<S: Store> Reactor<'_, S> {
     fn fire_conflict_free(&mut self, enabled: Vec<Chain>) -> Result<(), Halt> {
         let chart = self.chart;
         let source = |chain: &Chain| chart.transitions[chain[0]].source;
-        let is_overridden =
-            |outer: &Chain| enabled.iter().any(|inner| chart.strictly_contains(source(outer), source(inner)));
+        let is_overridden = |outer: &Chain| {
+            let inner_sources = enabled.iter().flat_map(|inner| all_sources(chart, inner[0]));
+            { inner_sources }
+                .any(|inner| all_sources(chart, outer[0]).any(|outer| chart.strictly_contains(outer, inner)))
+        };
         let candidates = enabled.iter().filter(|chain| !is_overridden(chain)).collect_vec();
         let would_exit = |chain: &Chain, other: &Chain| {
             let mut exited = chart.reach_of(chain).into_iter().chain(joined_scopes(chart, chain[0]));
@@ -191,6 +194,12 @@ impl<S: Store> Reactor<'_, S> {
         }
         Ok(())
     }
+}
+
+/// The source of `id`, and those of the transitions that fire with it into a join.
+fn all_sources(chart: &Chart, id: TransitionId) -> impl Iterator<Item = VertexId> {
+    let target = &chart.vertices[chart.transitions[id].target];
+    target.incoming.iter().copied().filter(|_| target.joins).chain([id]).map(|id| chart.transitions[id].source)
 }
 
 /// The scopes of all the transitions that fire with `id` into a join.

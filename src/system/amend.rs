@@ -1,6 +1,6 @@
 //! Applies what a project file adds to, or replaces in, the model as exported.
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 use itertools::Itertools;
 
 use super::error::{LayoutError, Unknown};
@@ -30,8 +30,14 @@ pub(crate) fn amend(model: &mut Model, project: &Project) -> Result<(), Diagnost
     {
         // Every key is matched against the export, so that one replacement cannot feed another.
         let sites: Vec<_> = table.iter().map(|(key, _)| sites(model, key, part)).try_collect()?;
-        for (sites, (_, text)) in sites.into_iter().zip(table) {
-            sites.into_iter().for_each(|site| replace(model, site, text));
+        let mut replaced = HashMap::new();
+        for (sites, (key, text)) in sites.into_iter().zip(table) {
+            for (machine, site) in sites {
+                if let Some(earlier) = replaced.insert((machine, site), &key.value) {
+                    return Err(LayoutError::ReplacedTwice(earlier.clone()).at(&key.span));
+                }
+                replace(model, (machine, site), text);
+            }
         }
     }
     Ok(())
@@ -51,6 +57,7 @@ fn give_lone_machines_classes(model: &mut Model) {
             attributes: Vec::new(),
             roles: Vec::new(),
             machines: vec![id],
+            main_machine: None,
             span: machine.span.clone(),
         });
     }
@@ -89,7 +96,7 @@ enum Part {
 }
 
 /// A place for text in a machine. Transitions and triggers are given by index.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Site {
     Guard(usize),
     Effect(usize),
@@ -167,7 +174,10 @@ fn candidates(model: &Model, id: uml::MachineId, part: Part) -> Vec<Candidate<'_
         if let (Part::Action, VertexKind::State(state)) = (part, &vertex.kind) {
             offer(Site::Entry(id), qualified(&format!("{}.entry", vertex.name)), state.entry.as_ref());
             offer(Site::Exit(id), qualified(&format!("{}.exit", vertex.name)), state.exit.as_ref());
-            offer(Site::Do(id), qualified(&format!("{}.do", vertex.name)), state.do_activity.as_ref());
+            // A do-activity that is a state machine has no text, and would go on running.
+            if state.submachine.is_none() || state.do_activity.is_some() {
+                offer(Site::Do(id), qualified(&format!("{}.do", vertex.name)), state.do_activity.as_ref());
+            }
         }
     }
     found

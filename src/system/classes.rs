@@ -13,7 +13,7 @@ use num_traits::ToPrimitive;
 use super::constants::Constant;
 use super::error::{LayoutError, Unknown};
 use super::flatten::flatten;
-use super::hierarchy::{Feature, features, generals_first, lineage};
+use super::hierarchy::{Feature, features, generals_first, lineage, running_machines};
 use super::{Attribute, Chart, Constants, INACTIVE, Slot, SlotKind, Type};
 use crate::project::{Project, Table};
 use crate::source::{Diagnostic, Problem, Span};
@@ -67,6 +67,7 @@ impl<'a> Classes<'a> {
             return Ok(Rc::clone(class));
         }
         let mut chart = flatten(self.model, id, self.project.triggerless, &mut self.notes.borrow_mut())?;
+        self.note_further_machines(&chart);
         let mut defaults = index_vec::index_vec![INACTIVE; chart.slots.len()];
         let mut members = IndexMap::new();
         for (name, feature) in features(self.model, &chart.lineage) {
@@ -90,6 +91,17 @@ impl<'a> Classes<'a> {
         let class = Rc::new(Class { id, chart: Arc::new(chart), members, defaults });
         self.flattened.borrow_mut().insert(id, Rc::clone(&class));
         Ok(class)
+    }
+
+    fn note_further_machines(&self, chart: &Chart) {
+        for (owner, id) in running_machines(self.model, &chart.lineage) {
+            let (owner, machine) = (&self.model.classes[owner], &self.model.machines[id]);
+            if owner.main_machine.is_some_and(|main| main != id) {
+                let message =
+                    format!("it runs beside the classifier behaviour of `{}`; delete it if it is a draft", owner.name);
+                self.note(Impact::Interpreted, format!("state machine `{}`", machine.name), message, &machine.span);
+            }
+        }
     }
 
     fn attribute(

@@ -76,7 +76,10 @@ pub(super) fn lineage(model: &Model, class: ClassId) -> Vec<ClassId> {
 pub(super) fn running_machines(model: &Model, lineage: &[ClassId]) -> Vec<(ClassId, MachineId)> {
     let owned = || lineage.iter().flat_map(|&class| model.classes[class].machines.iter().map(move |&id| (class, id)));
     let nested: HashSet<_> = owned().flat_map(|(_, machine)| submachines(&model.machines[machine])).collect();
-    owned().filter(|(_, machine)| !nested.contains(machine)).unique_by(|&(_, machine)| machine).collect()
+    let runs = |&(class, machine): &(ClassId, _)| {
+        model.classes[class].main_machine == Some(machine) || !nested.contains(&machine)
+    };
+    owned().filter(runs).unique_by(|&(_, machine)| machine).collect()
 }
 
 #[derive(Clone, Copy)]

@@ -24,6 +24,8 @@ pub(crate) struct Class {
     pub roles: Vec<RoleId>,
     /// The machines that it owns, those that serve only as submachines included.
     pub machines: Vec<MachineId>,
+    /// The one that it declares as its classifier behaviour.
+    pub main_machine: Option<MachineId>,
     pub span: Span,
 }
 

@@ -35,11 +35,21 @@ impl<'t> Label<'t> {
             && self.events().all(|event| matches!(event, Event::Signal(_) | Event::Any))
     }
 
+    /// Whether a signal is followed by something in brackets, which is no part of its name.
+    pub fn has_arguments(&self) -> bool {
+        let is_cut = |part: &str| matches!(Event::parse(part), Event::Signal(name) if name != part);
+        self.parts().any(|part| is_cut(part) && !part.trim_end_matches([')', ' ']).ends_with('('))
+    }
+
     pub fn events(&self) -> impl Iterator<Item = Event<'t>> + use<'t> {
+        self.parts().map(Event::parse)
+    }
+
+    fn parts(&self) -> impl Iterator<Item = &'t str> + use<'t> {
         let text = self.triggers;
         let ends = outside_brackets(text).filter(|&(_, c)| c == ',').map(|(at, _)| at).chain([text.len()]);
         let parts = ends.scan(0, move |start, end| Some(text[std::mem::replace(start, end + 1)..end].trim()));
-        parts.filter(|part| !part.is_empty()).map(Event::parse)
+        parts.filter(|part| !part.is_empty())
     }
 }
 
@@ -81,6 +91,12 @@ fn outside_brackets(text: &str) -> impl Iterator<Item = (usize, char)> {
     })
 }
 
+/// As `T1` or `tr2`, which could also be the name of a timer.
+pub(super) fn is_numbered(name: &str) -> bool {
+    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+    stem.len() < name.len() && ["t", "tr"].iter().any(|known| stem.eq_ignore_ascii_case(known))
+}
+
 /// Whether a tool or a convention made up a transition's name: `Transition3`, `T1`, `idle_to_busy`.
 pub(super) fn is_generated(name: &str, source: &str, target: &str) -> bool {
     let squeezed = |text: &str| text.chars().filter(|c| c.is_alphanumeric()).collect::<String>().to_lowercase();
@@ -89,6 +105,6 @@ pub(super) fn is_generated(name: &str, source: &str, target: &str) -> bool {
     let between =
         name.strip_prefix("from").unwrap_or(&name).strip_prefix(&source).and_then(|n| n.strip_suffix(&target));
     matches!(stem, "transition" | "unnamed" | "anonymous" | "newtransition" | "protocoltransition")
-        || (matches!(stem, "t" | "tr") && stem.len() < name.len())
+        || is_numbered(&name)
         || (!source.is_empty() && !target.is_empty() && matches!(between, Some("" | "to" | "2")))
 }

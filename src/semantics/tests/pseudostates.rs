@@ -288,3 +288,27 @@ machine M
   b -> b : e / log too_late";
     assert_eq!(observe(sketch, "e"), "| out");
 }
+
+#[test]
+fn a_way_straight_out_of_an_entry_point_competes_with_the_ways_in() {
+    let sketch = |guard| {
+        format!(
+            "machine M\n  initial -> a\n  state a\n  state s\n    entryPoint in\n    exitPoint out\n    state inside\n  state beyond\n  \
+             a -> in : go\n  in -> inside [{guard}]\n  in -> out [else]\n  out -> beyond"
+        )
+    };
+    assert_eq!(observe(&sketch(true), "go"), "| s inside");
+    assert_eq!(observe(&sketch(false), "go"), "| beyond");
+}
+
+#[test]
+fn a_transition_within_any_source_of_a_join_overrides_it() {
+    let join = "  l -> j\n  r -> j";
+    for arms in [join.into(), join.lines().rev().collect::<Vec<_>>().join("\n")] {
+        let sketch = format!(
+            "machine M\n  initial -> both\n  join j\n  state done\n  state both\n    region\n      initial -> l\n      state l\n    \
+             region\n      initial -> r\n      state r\n        initial -> r1\n        state r1\n        state r2\n  r1 -> r2 : e\n{arms}\n  j -> done : e"
+        );
+        assert_eq!(observe(&sketch, "e"), "| both l r r2");
+    }
+}

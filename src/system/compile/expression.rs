@@ -1,6 +1,6 @@
 //! Type-checks an expression and writes out its quantifiers.
 
-use super::names::{Meaning, Objects, SELF};
+use super::names::{Meaning, Objects};
 use super::{Compiler, Scope, Subject};
 use crate::language::{self, Binding, ExprKind, Name};
 use crate::source::{Diagnostic, Problem};
@@ -117,19 +117,10 @@ impl Compiler<'_> {
             let mut inner = scope.clone();
             match binding {
                 Binding::Variable(variable) => inner.variables.push((variable.text.clone(), member)),
-                Binding::Context => {
-                    inner.variables.retain(|(name, _)| !SELF.contains(&name.as_str()));
-                    (inner.subject, inner.is_about_member) = (Some(member), true);
-                }
-                Binding::Implicit => {
-                    let is_bound = scope.variables.iter().any(|(name, _)| SELF.contains(&name.as_str()));
-                    let outer = inner.subject.replace(member).filter(|_| !is_bound);
-                    inner
-                        .variables
-                        .extend(outer.iter().flat_map(|outer| SELF.map(|name| (name.into(), outer.clone()))));
-                    inner.is_about_member = true;
-                }
+                Binding::Context => (inner.subject, inner.outer) = (Some(member), Vec::new()),
+                Binding::Implicit => inner.outer.extend(inner.subject.replace(member)),
             }
+            inner.is_about_member |= !matches!(binding, Binding::Variable(_));
             self.typed(body, Type::Boolean, &inner)
         };
         let members = set.members.unwrap_or_default();

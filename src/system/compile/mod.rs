@@ -51,6 +51,8 @@ pub(super) struct Scope<'a> {
     text: &'a Text,
     subject: Option<Subject>,
     variables: Vec<(String, Subject)>,
+    /// The subjects around OCL's iterators without a variable, outermost first. The first is `self`.
+    outer: Vec<Subject>,
     /// Whether the subject is a member of the set of a quantifier.
     is_about_member: bool,
     /// The signals that can be the event being handled.
@@ -77,6 +79,7 @@ impl<'a> Compiler<'a> {
             text,
             subject: context.map(|object| self.subject(object)),
             variables: Vec::new(),
+            outer: Vec::new(),
             is_about_member: false,
             triggers,
         }

@@ -14,8 +14,6 @@ use crate::system::hierarchy::class_named;
 use crate::system::{Chart, Expr, ObjectId, Type, VertexId};
 use crate::uml::{ClassId, Text};
 
-pub(super) const SELF: [&str; 2] = ["self", "this"];
-
 pub(super) enum Meaning {
     Value(Type, Expr),
     Objects(Objects),
@@ -73,6 +71,13 @@ impl Compiler<'_> {
     }
 
     pub(super) fn only(&self, objects: Objects, name: &Name, scope: &Scope) -> Result<Subject, Diagnostic> {
+        if objects.namesake.is_some() && objects.members.as_ref().is_some_and(|members| members.len() > 1) {
+            self.note_reading(
+                name,
+                "here it is the one object of that name; for all of the class, use `forall` or `exists`",
+                scope,
+            );
+        }
         match objects.namesake.as_ref().map(std::slice::from_ref).or(objects.members.as_deref()) {
             None => Ok(Subject { class: self.classes.get(objects.class)?, object: None }),
             Some(&[object]) => Ok(self.subject(object)),
@@ -106,11 +111,16 @@ impl Compiler<'_> {
         if let Some(parameter) = self.parameter(name, scope)? {
             return Ok(parameter);
         }
-        if let Some(member) = scope.subject.as_ref().and_then(|subject| self.member(subject, name, scope).transpose()) {
-            self.note_hidden_constant(name, scope);
-            return member;
+        for subject in scope.subject.iter().chain(scope.outer.iter().rev()) {
+            if let Some(member) = self.member(subject, name, scope)? {
+                self.note_hidden_constant(subject, name, scope);
+                return Ok(member);
+            }
         }
-        if SELF.contains(&text) {
+        if matches!(text, "self" | "this") {
+            if let Some(outermost) = scope.outer.first() {
+                return Ok(outermost.alone());
+            }
             if scope.is_about_member {
                 let message = "here it is each member of the set; for the outer object, write `SET->exists(member | ...)` or `->forAll`";
                 self.note_reading(name, message, scope);
@@ -147,10 +157,8 @@ impl Compiler<'_> {
     }
 
     /// A constant that only supplies the initial value of its namesake is no mistake.
-    fn note_hidden_constant(&self, name: &Name, scope: &Scope) {
-        let (Some(constant), Some(subject)) = (self.classes.constants.0.get(&name.text), &scope.subject) else {
-            return;
-        };
+    fn note_hidden_constant(&self, subject: &Subject, name: &Name, scope: &Scope) {
+        let Some(constant) = self.classes.constants.0.get(&name.text) else { return };
         let initial = match subject.class.members.get(name.text.as_str()) {
             Some(&Member::Stored(index)) => {
                 Some(i64::from(subject.class.defaults[subject.class.chart.attributes[index].slot]))

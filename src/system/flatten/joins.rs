@@ -16,8 +16,12 @@ pub(super) fn prepare(chart: &mut Chart, edges: &mut Vec<Edge>, notes: &mut Vec<
             ways.into_iter().flatten().map(|&way| end(&edges[way])).collect_vec()
         };
         match chart.vertices[join].kind {
-            VertexKind::Fork => lift(chart, join, &ends(outgoing.get(&join), |edge| edge.target)),
-            VertexKind::Join => lift(chart, join, &ends(incoming.get(&join), |edge| edge.source)),
+            VertexKind::Fork => {
+                let spanned = lift(chart, join, &ends(outgoing.get(&join), |edge| edge.target));
+                let ways_in = incoming.get(&join).into_iter().flatten().map(|&way| &edges[way]);
+                notes.extend(spanned.and_then(|state| unintended_exit(chart, state, ways_in)));
+            }
+            VertexKind::Join => _ = lift(chart, join, &ends(incoming.get(&join), |edge| edge.source)),
             VertexKind::ExitPoint(_) if !outgoing.contains_key(&join) => {
                 end_in_final_states(chart, join, incoming.get(&join).map_or(&[], Vec::as_slice), edges, notes);
                 continue;
@@ -42,8 +46,8 @@ pub(super) fn prepare(chart: &mut Chart, edges: &mut Vec<Edge>, notes: &mut Vec<
     }
 }
 
-/// A fork or a join that is drawn inside the state whose regions it spans belongs beside that state.
-fn lift(chart: &mut Chart, bar: VertexId, ends: &[VertexId]) {
+/// A fork or a join that is drawn inside the state whose regions it spans belongs beside that state, which is returned.
+fn lift(chart: &mut Chart, bar: VertexId, ends: &[VertexId]) -> Option<VertexId> {
     let drawn_in = chart.vertices[bar].region;
     let around = |vertex: VertexId| chart.enclosing_regions(chart.vertices[vertex].region);
     let common = ends
@@ -53,11 +57,29 @@ fn lift(chart: &mut Chart, bar: VertexId, ends: &[VertexId]) {
         let child = |vertex| chart.ancestry(vertex).find(|&ancestor| chart.vertices[ancestor].region == common);
         ends.len() > 1 && common != drawn_in && child(bar) == child(ends[0])
     };
-    if let Some(common) = common.filter(is_inside_spanned_state) {
-        chart.regions[drawn_in].vertices.retain(|&vertex| vertex != bar);
-        chart.regions[common].vertices.push(bar);
-        chart.vertices[bar].region = common;
-    }
+    let common = common.filter(is_inside_spanned_state)?;
+    chart.regions[drawn_in].vertices.retain(|&vertex| vertex != bar);
+    chart.regions[common].vertices.push(bar);
+    chart.vertices[bar].region = common;
+    chart.ancestry(ends[0]).find(|&ancestor| chart.vertices[ancestor].region == common)
+}
+
+/// A way into a lifted fork leaves `state`, although some kinds are meant to stay within it.
+fn unintended_exit<'a>(chart: &Chart, state: VertexId, mut ways_in: impl Iterator<Item = &'a Edge>) -> Option<Note> {
+    let way = ways_in.find(|way| match chart.vertices[way.source].kind {
+        VertexKind::State => way.source == state && way.kind == TransitionKind::Local,
+        kind => kind == VertexKind::EntryPoint(state) || chart.ancestry(way.source).contains(&state),
+    })?;
+    Some(Note {
+        impact: Impact::BehaviourSkipped,
+        element: format!("fork `{}` of `{}`", chart.vertices[way.target].name, chart.name),
+        message: format!(
+            "it is read as lying beside `{}`, so reaching it exits that state and enters it again; \
+             draw it outside, or lead from an entry point into each region",
+            chart.vertices[state].name
+        ),
+        span: way.span.clone(),
+    })
 }
 
 /// A submachine, or a do-activity, may be used without one of its exit points.

@@ -184,3 +184,43 @@ fn a_hidden_constant_or_role_gets_a_warning() {
     assert_eq!(with_constant(0), "[]");
     assert!(warnings(&TRACKS.replace("peers", "environment"), &never("rank = 1")).contains("write `self.environment`"));
 }
+
+#[test]
+fn a_class_name_for_one_of_several_objects_gets_a_warning() {
+    let model = with_xmi(TRACKS, "</uml:Model>", &instance("", "").repeat(2), &never("Track.rank = 7"));
+    assert!(check(&model).1.contains("the one object of that name"));
+}
+
+#[test]
+fn an_ocl_iterator_falls_back_on_the_outer_object() {
+    let sketch = format!("{TRACKS}\nclass Route\n  attribute most: Integer = 1\n  role tracks: Track *");
+    let project = format!(
+        "{TWO_TRACKS}r = {{ class = 'Route', tracks = 't2' }}\n[constants]\nmost = 9\n{}for = 'Route'",
+        never("tracks->exists(rank > most)")
+    );
+    assert_eq!(verdict(&sketch, &project), "violated");
+}
+
+#[test]
+fn a_fork_that_is_reached_without_leaving_its_state_withholds_holds() {
+    let sketch = "machine M\n  initial -> s\n  state s\n    region\n      initial -> a\n      state a\n      fork f\n    \
+        region\n      initial -> b\n      state b\n  f -> a\n  f -> b\n  s -local-> f : go";
+    let project = never("not in_state(s)");
+    assert_eq!(
+        [sketch, &sketch.replace("-local->", "->")].map(|sketch| verdict(sketch, &project)),
+        ["inconclusive", "holds"]
+    );
+}
+
+#[test]
+fn a_machine_beside_the_classifier_behaviour_gets_a_warning() {
+    let sketch = format!("{TRACKS}\n  machine Draft\n    initial -> x\n    state x");
+    let model = with_xmi(&sketch, " name=\"Track\"", " classifierBehavior='Track.machine'", &never("rank = 1"));
+    assert!(check(&model).1.contains("state machine `Draft`: it runs beside"));
+}
+
+#[test]
+fn two_replacements_for_one_text_are_refused() {
+    let project = "[actions]\n'free -> occupied' = ''\n'send report to environment' = 'rank := 1'";
+    assert!(testing::try_model(TRACKS, project).err().unwrap().message().contains("`free -> occupied` replaces too"));
+}

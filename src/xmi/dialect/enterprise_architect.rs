@@ -120,6 +120,14 @@ pub(in crate::xmi) fn has_run_state<'a>(instance: Element<'a>, repairs: &Repairs
     instance.child("slot").is_none() && recorded.or_else(|| uml1::tagged_value(instance, "runstate")).is_some()
 }
 
+/// Whether an operation of a behaviour has code of its own, so that its name is not all that it does.
+pub(in crate::xmi) fn has_coded_operation(behaviour: Element) -> bool {
+    let conditions = behaviour.children_as("ownedOperation").filter_map(|operation| operation.child("bodyCondition"));
+    conditions
+        .filter_map(|condition| condition.child("specification"))
+        .any(|code| !code.string("body").trim().is_empty())
+}
+
 /// An entry, exit or do behaviour holds one operation for each line, named by the text of that line.
 pub(in crate::xmi) fn action_lines(behaviour: Element<'_>) -> impl Iterator<Item = Value<'_>> {
     let applies = behaviour.document.tool == Tool::EnterpriseArchitect;

@@ -33,7 +33,9 @@ pub(in crate::xmi) fn is_standard_library(reference: Reference) -> bool {
 /// Whether an entry of a zipped project holds diagrams, settings or copies of libraries.
 pub(in crate::xmi) fn is_auxiliary_entry(path: &str) -> bool {
     let name = path.rsplit('/').next().unwrap_or(path);
-    ["proxy.", "BINARY-", "personal-", "._"].iter().any(|start| name.starts_with(start))
+    let is_named_as_model = [".xmi", ".uml"].iter().any(|end| name.ends_with(end));
+    name.starts_with("._")
+        || (!is_named_as_model && ["proxy.", "BINARY-", "personal-"].iter().any(|start| name.starts_with(start)))
         || [".notation", ".di", ".pgml", ".profile", ".profile.uml"].iter().any(|end| name.ends_with(end))
         || (name.starts_with("com.nomagic.") && !name.contains("uml_model"))
 }

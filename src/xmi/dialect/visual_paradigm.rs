@@ -1,7 +1,7 @@
 //! Visual Paradigm.
 
 use super::Repairs;
-use crate::uml::Impact;
+use crate::uml::{Impact, PseudoKind};
 use crate::xmi::input::Element;
 use crate::xmi::kinds;
 
@@ -18,6 +18,11 @@ pub(in crate::xmi) fn repair<'a>(transitions: &[Element<'a>], repairs: &mut Repa
             }
         }
     }
+}
+
+/// A terminate pseudostate is written as a final one, and only an extension tells them apart.
+pub(in crate::xmi) fn terminate_kind(vertex: Element) -> Option<PseudoKind> {
+    vertex.extension("terminate").map(|_| PseudoKind::Terminate)
 }
 
 /// A submachine is an empty shell around the machine that was drawn.

@@ -92,7 +92,8 @@ fn behaviour_text(behaviour: Element) -> Option<Text> {
     }
     let lines = enterprise_architect::action_lines(behaviour).filter_map(|line| line.text(Language::Unstated));
     if let Some(lines) = joined(lines.collect(), "\n", behaviour) {
-        return Some(lines);
+        let is_all = !enterprise_architect::has_coded_operation(behaviour);
+        return Some(if is_all { lines } else { Text { language: Language::NotText, ..lines } });
     }
     let is_plain = matches!(behaviour.kind(), "" | "Behavior" | "Activity" | "OpaqueBehavior" | "FunctionBehavior");
     if !is_plain || behaviour.reference("specification").is_some() || behaviour.child("ownedOperation").is_some() {

@@ -30,6 +30,7 @@ impl<'a> Reader<'a> {
                 attributes: Vec::new(),
                 roles: Vec::new(),
                 machines: Vec::new(),
+                main_machine: None,
                 span: element.span(),
             });
             self.unread_classes.push_back((element, id));
@@ -214,6 +215,7 @@ impl<'a> Reader<'a> {
             Some(machine) if kinds::is_machine(machine.kind()) => {
                 let machine = self.machine_id(machine);
                 self.model.classes[id].machines.extend(machine);
+                self.model.classes[id].main_machine = machine;
             }
             Some(other) => self.gap(id, other, GapKind::Behaviour),
             None => {}

@@ -51,6 +51,13 @@ impl<'a> Reader<'a> {
                 self.add_events(element, &name, &label, &mut transition.triggers);
                 read.insert(0, "trigger");
             }
+        } else if leaves_state
+            && transition.triggers.is_empty()
+            && !habits.has_real_triggers
+            && label::is_numbered(label.triggers)
+        {
+            let message = format!("`{}` is taken for a mere name, so it fires on completion", label.triggers);
+            self.note(Impact::Interpreted, element, message);
         }
         if !read.is_empty() {
             self.note(

@@ -162,6 +162,12 @@ impl<'a> Reader<'a> {
                     submachine.and_then(|id| by_name.get(&(id, own.name.clone(), is_exit(&own.kind))).copied());
                 if namesake.is_some() {
                     self.note(Impact::Interpreted, element, "it stands for the submachine's point of the same name");
+                } else {
+                    self.note(
+                        Impact::BehaviourSkipped,
+                        element,
+                        "the submachine has no such point of this name, so the two are not joined",
+                    );
                 }
                 namesake
             };

@@ -136,7 +136,8 @@ impl<'a> Reader<'a> {
             into.list.push(Trigger::Signal(self.signal_named(&name.body, owner)));
         }
         let goes_on = is_label && !(label.guard.is_empty() && label.effect.is_empty());
-        self.note(Impact::None, owner, format!("its event is known only by the name `{}`", name.body));
+        let impact = if label.triggers.is_empty() { Impact::Interpreted } else { Impact::None };
+        self.note(impact, owner, format!("its event is known only by the name `{}`", name.body));
         if goes_on && into.label.replace(name).is_some() {
             self.note(
                 Impact::BehaviourSkipped,
@@ -166,6 +167,13 @@ impl<'a> Reader<'a> {
                 Event::After(delay) => Trigger::After(part(delay)),
                 Event::At(time) => Trigger::At(part(time)),
             });
+        }
+        if label.has_arguments() {
+            self.note(
+                Impact::Interpreted,
+                owner,
+                format!("the arguments in `{}` are not read, so any will do", label.triggers),
+            );
         }
         if label.events().nth(MAX_EVENTS_IN_LABEL).is_some() {
             self.note(

@@ -140,10 +140,13 @@ impl<'a> Reader<'a> {
     }
 
     fn pseudo_kind(&self, vertex: Element<'a>) -> Option<PseudoKind> {
-        self.repairs.pseudo_kinds.get(&vertex).copied().or_else(|| match vertex.value("kind") {
-            Some(written) => kinds::pseudo_kind(&written.decoded()),
-            None if vertex.role() == "connectionPoint" => Some(PseudoKind::EntryPoint),
-            None => Some(PseudoKind::Initial),
+        let repaired = self.repairs.pseudo_kinds.get(&vertex).copied();
+        repaired.or_else(|| crate::xmi::dialect::visual_paradigm::terminate_kind(vertex)).or_else(|| {
+            match vertex.value("kind") {
+                Some(written) => kinds::pseudo_kind(&written.decoded()),
+                None if vertex.role() == "connectionPoint" => Some(PseudoKind::EntryPoint),
+                None => Some(PseudoKind::Initial),
+            }
         })
     }
 

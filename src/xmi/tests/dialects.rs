@@ -169,3 +169,22 @@ fn umbrello_has_shapes_but_no_machine() {
     assert_eq!((model.machines.len(), model.counts.states, model.counts.transitions), (0, 1, 1));
     assert!(model.notes[0].message.contains("widgets"));
 }
+
+#[test]
+fn visual_paradigm_writes_terminate_as_a_final_pseudostate() {
+    let end =
+        "<subvertex t='Pseudostate' kind='final' name='end'><xmi:Extension><terminate/></xmi:Extension></subvertex>";
+    assert_eq!(outline(&read(export("Visual Paradigm", &machine(end))).machines[0]), "{A B end:Terminate}");
+}
+
+#[test]
+fn an_operation_with_code_of_its_own_makes_its_behaviour_opaque() {
+    let entry = |code| {
+        let vertex = format!(
+            "<subvertex t='State' name='S'><entry><ownedOperation name='lamp = true'>\
+             <bodyCondition><specification body='{code}'/></bodyCondition></ownedOperation></entry></subvertex>"
+        );
+        shown(state(&read(export("Enterprise Architect", &machine(&vertex))), "S").entry.as_ref().unwrap())
+    };
+    assert_eq!(["", "unlock();"].map(entry), ["lamp = true", "<lamp = true>"]);
+}

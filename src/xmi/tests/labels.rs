@@ -57,3 +57,16 @@ fn the_name_of_a_trigger_may_be_a_label_too() {
     assert_eq!(labels(&read(model(&transition("", "<trigger name='go [x] / y'/>")))), ["go [x] / y"]);
     assert_eq!(labels(&read(model(&transition("", "<trigger name='\"/\"'/>")))), ["\"/\""]);
 }
+
+#[test]
+fn what_a_name_may_have_meant_besides_gets_a_warning() {
+    let notes = |attributes, children| read(model(&transition(attributes, children))).notes;
+    let warns = |attributes, children, words| {
+        notes(attributes, children)
+            .iter()
+            .any(|note| note.impact == Impact::Interpreted && note.message.contains(words))
+    };
+    assert!(warns("name='detect(left)'", "", "arguments") && !warns("name='detect( )'", "", "arguments"));
+    assert!(warns("name='T1'", "", "fires on completion"));
+    assert!(warns("", "<trigger name='[locked] / unlock'/>", "only by the name"));
+}
