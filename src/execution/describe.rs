@@ -69,20 +69,18 @@ pub(crate) struct TraceView {
     pub run: Option<Trace>,
 }
 
+/// A `possible` property is as weak as the weakest of its witnesses, which is the greatest by this key.
+pub(crate) fn weakness(system: &System, witness: &Trace) -> impl Ord + use<> {
+    (witness.guesses().next().is_some(), !respects_delays(system, witness), witness.steps.len())
+}
+
 impl TraceView {
     pub fn new(system: &System, trace: Trace) -> Self {
         let start =
             trace.start.reactions.iter_enumerated().map(|(id, reaction)| StepView::of_start(system, id, reaction));
         let steps = trace.states().zip(&trace.steps).map(|(before, step)| StepView::new(system, before, step));
-        let later = trace.steps.iter().filter_map(|step| Some((step.object, step.reaction()?)));
-        let guesses = trace.start.reactions.iter_enumerated().chain(later).flat_map(|(object, reaction)| {
-            reaction.record.happenings.iter().filter_map(move |happening| match happening {
-                Happening::Guessed(id, value) => Some(format!(
-                    "it takes the opaque guard of {} to be {value}",
-                    system.chart(object).describe_transition(*id)
-                )),
-                _ => None,
-            })
+        let guesses = trace.guesses().map(|(object, id, value)| {
+            format!("it takes the opaque guard of {} to be {value}", system.chart(object).describe_transition(id))
         });
         let mut doubts = guesses.unique().collect_vec();
         let rests_on_opaque_guard = !doubts.is_empty();

@@ -6,7 +6,9 @@ mod saved;
 mod timing;
 mod values;
 
-pub(crate) use describe::{StepKind, StepView, TraceView, abridged, describe_failure, event_wording, innermost};
+pub(crate) use describe::{
+    StepKind, StepView, TraceView, abridged, describe_failure, event_wording, innermost, weakness,
+};
 pub(crate) use runner::{Ending, Runner};
 pub(crate) use saved::{FORMAT, SavedError, parse_saved, replay, saved_rtc};
 pub(crate) use values::{ValueView, attribute_values};

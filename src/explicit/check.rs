@@ -8,6 +8,7 @@ use super::retrace::paths;
 use super::search::{Place, Search};
 use super::settle::unsettled_state;
 use super::worker::Sighting;
+use crate::execution::weakness;
 use crate::search::{Answer, Extent, Method, Resolution, Stop, Survey, Watch};
 use crate::semantics::cached::{Catalog, Usage};
 use crate::semantics::{Assumption, Incident, Mismatch, POOL_CAPACITY, Sought, Trace};
@@ -43,6 +44,8 @@ fn search_all<'a>(catalog: &'a Catalog<'a>, watch: &'a Watch) -> Search<'a> {
     search
 }
 
+type Seen = (Sighting, Place);
+
 /// A property, and the places of its goals among all the targets.
 struct Question<'a> {
     property: &'a Property,
@@ -50,17 +53,21 @@ struct Question<'a> {
 }
 
 impl Question<'_> {
-    /// The sighting that settles it, if there is one yet.
-    fn settled_by(&self, search: &Search) -> Option<(Sighting, Place)> {
-        let seen = |sighting| search.seen.get(&sighting).map(|&place| (sighting, place));
-        let depth = |&(_, place): &(Sighting, Place)| place.map(|(depth, _)| depth);
-        let reached = self.goals.clone().map(|goal| seen(Sighting::Goal(goal)));
-        let reached = if self.property.wants_witness {
-            reached.collect::<Option<Vec<_>>>().and_then(|all| all.into_iter().max_by_key(depth))
+    /// The sightings that settle it, if there are any yet: the first violation, or a witness for each goal.
+    fn settled_by(&self, search: &Search) -> Option<Vec<Seen>> {
+        if self.property.wants_witness {
+            self.sightings(search, Sighting::Goal).collect()
         } else {
-            reached.flatten().min_by_key(depth)
-        };
-        reached.or_else(|| self.goals.clone().filter_map(|goal| seen(Sighting::Undefined(goal))).min_by_key(depth))
+            self.earliest(search, Sighting::Goal).map(|violation| vec![violation])
+        }
+    }
+
+    fn sightings(&self, search: &Search, kind: fn(usize) -> Sighting) -> impl Iterator<Item = Option<Seen>> {
+        self.goals.clone().map(kind).map(|sighting| Some((sighting, *search.seen.get(&sighting)?)))
+    }
+
+    fn earliest(&self, search: &Search, kind: fn(usize) -> Sighting) -> Option<Seen> {
+        self.sightings(search, kind).flatten().min_by_key(|&(_, place)| place.map(|(depth, _)| depth))
     }
 }
 
@@ -107,8 +114,9 @@ pub(crate) fn check(
         traces.insert(sighting, Trace::replay(system, assumption, &path, sought)?);
     }
 
-    let resolve = |(question, settled): (&Question, Option<(Sighting, Place)>)| {
-        let (answer, goal) = match settled.and_then(|(sighting, _)| traces.remove_entry(&sighting)) {
+    let resolve = |(question, settled): (&Question, Vec<Seen>)| {
+        let candidates = settled.into_iter().filter_map(|(sighting, _)| traces.remove_entry(&sighting));
+        let (answer, goal) = match candidates.max_by_key(|(_, trace)| weakness(system, trace)) {
             Some((Sighting::Goal(goal), trace)) => (Answer::Reached(trace), Some(goal)),
             Some((Sighting::Undefined(goal), trace)) => (Answer::Undefined(trace), Some(goal)),
             _ if is_complete => {
@@ -133,8 +141,8 @@ pub(crate) fn check(
     })
 }
 
-/// Returns the sighting that settled each question.
-fn run(search: &mut Search, questions: &[Question]) -> Vec<Option<(Sighting, Place)>> {
+/// Returns the sightings that settled each question or, failing that, where its condition was undefined.
+fn run(search: &mut Search, questions: &[Question]) -> Vec<Vec<Seen>> {
     let mut settled = vec![None; questions.len()];
     let (mut known_sightings, mut is_decided) = (0, false);
     loop {
@@ -153,7 +161,12 @@ fn run(search: &mut Search, questions: &[Question]) -> Vec<Option<(Sighting, Pla
             search.stop = Some(Stop::Decided);
         }
         if !search.is_running() {
-            return settled;
+            let undefined = |question: &Question| Vec::from_iter(question.earliest(search, Sighting::Undefined));
+            return questions
+                .iter()
+                .zip(settled)
+                .map(|(question, settled)| settled.unwrap_or_else(|| undefined(question)))
+                .collect();
         }
         search.expand_layer();
     }

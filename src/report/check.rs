@@ -138,10 +138,12 @@ impl Judge<'_> {
             object: context.map(|object| self.system.objects[object].name.clone()),
             method,
             reason,
-            caveats: if verdict == Outcome::Holds && !property.wants_witness {
-                self.caveats(property)
-            } else {
-                Vec::new()
+            caveats: match (verdict, property.wants_witness) {
+                (Outcome::Holds, false) => self.caveats(property),
+                (Outcome::Holds, true) => {
+                    trace.doubts.iter().map(|doubt| format!("the witness may be spurious: {doubt}")).collect()
+                }
+                _ => Vec::new(),
             },
             shortest: trace.run.is_some() && method.gives_shortest_traces(),
             trace,
@@ -159,6 +161,13 @@ impl Judge<'_> {
             Incident::Failure(_) => Some("runs end at a step that fails, so mend the findings and check again"),
             Incident::NeverSettles | Incident::Deadlock => None,
         };
+        // Objects that block each other on full pools count as starved only while nothing else can move.
+        let may_be_blocked = self.extent.assumption.pool_bound.is_some()
+            && self.incidents.contains(&Incident::NeverSettles)
+            && !self.incidents.contains(&Incident::Starved);
+        let blocked = may_be_blocked.then_some(
+            "some runs never settle, perhaps because of the pool bound, which may hide violations; raise --pool-bound",
+        );
         let skipped =
             self.system.skips_behaviour().then_some("behaviour of the model was skipped, and that was accepted");
         let unsought = [
@@ -176,6 +185,7 @@ impl Judge<'_> {
         self.incidents
             .iter()
             .filter_map(of_incident)
+            .chain(blocked)
             .chain(unsought)
             .chain(skipped)
             .unique()

@@ -296,3 +296,29 @@ fn scenario(
     }
     Ok(Some(Scenario::new(name, planner.assumption, exchanges, Vec::new())))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::source::Span;
+
+    #[test]
+    fn each_round_of_a_loop_may_take_another_operand() {
+        let operand = |label: &str| {
+            vec![Fragment::Message(Message {
+                label: label.into(),
+                sender: None,
+                receiver: None,
+                span: Span::detached("", ""),
+            })]
+        };
+        let twice = [Fragment::Loop {
+            least: 2,
+            most: Some(2),
+            body: vec![Fragment::Alternatives(vec![operand("a"), operand("b")])],
+        }];
+        let spelt =
+            readings(&twice).unwrap().into_iter().map(|reading| reading.iter().map(|message| &message.label).join(""));
+        assert_eq!(spelt.collect_vec(), ["aa", "ab", "ba", "bb"]);
+    }
+}

@@ -59,7 +59,7 @@ impl Extent {
 
 #[derive(Debug, Clone)]
 pub(crate) enum Answer {
-    /// A violation; for `possible`, the witness for the last of its objects.
+    /// A violation; for `possible`, the weakest of the witnesses for its objects.
     Reached(Trace),
     /// A search that left nothing out found no such trace.
     Unreachable,
@@ -106,6 +106,10 @@ impl Survey {
             .filter(|(incident, _)| self.incidents.iter().all(|(own, _)| own != incident))
             .collect();
         self.incidents.extend(missing);
-        Self { extent: self.extent.or_further(earlier.extent), ..self }
+        // An abstraction has no pool for what hidden objects send, so it does not see that one overflows.
+        let is_cut = self.extent.is_cut || earlier.extent.is_cut;
+        let proofs = self.resolutions.iter_mut().filter(|resolution| matches!(resolution.answer, Answer::Unreachable));
+        proofs.filter(|_| is_cut).for_each(|resolution| resolution.answer = Answer::Open);
+        Self { extent: Extent { is_cut, ..self.extent.or_further(earlier.extent) }, ..self }
     }
 }

@@ -1,7 +1,7 @@
 //! Runs of the step function, rebuilt from the states that an engine claims to have found.
 
 use super::*;
-use crate::system::{Message, System, Target};
+use crate::system::{Message, ObjectId, System, Target, TransitionId};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Trace {
@@ -57,6 +57,17 @@ impl Trace {
     /// The state at the start and after each step that has a successor.
     pub fn states(&self) -> impl DoubleEndedIterator<Item = &State> {
         std::iter::once(&self.start.result).chain(self.steps.iter().map(|step| &step.result)).flatten()
+    }
+
+    /// The opaque guards that it takes to be true or false.
+    pub fn guesses(&self) -> impl Iterator<Item = (ObjectId, TransitionId, bool)> {
+        let later = self.steps.iter().filter_map(|step| Some((step.object, step.reaction()?)));
+        self.start.reactions.iter_enumerated().chain(later).flat_map(|(object, reaction)| {
+            reaction.record.happenings.iter().filter_map(move |happening| match *happening {
+                Happening::Guessed(id, value) => Some((object, id, value)),
+                _ => None,
+            })
+        })
     }
 
     /// Whether the run meets a target anywhere.

@@ -121,7 +121,13 @@ impl<'a> Unknown<'a> {
         let value = self.committed_form(expr);
         let mut size = 0;
         value.walk(&mut |_| size += 1);
-        if size > MAX_EXPRESSION_SIZE || self.system.may_exceed_64_bits(&value) {
+        // Folding may drop an operand that the step function evaluates, so each operation is tested on its own.
+        let mut may_overflow = false;
+        expr.walk(&mut |part| {
+            may_overflow |= matches!(part, Expr::Binary(operator, ..) if !operator.is_comparison())
+                && self.system.may_exceed_64_bits(&self.committed_form(part));
+        });
+        if size > MAX_EXPRESSION_SIZE || may_overflow {
             return Err(FaultKind::Unbounded);
         }
         if self.decide(value.is_defined()) { Ok(value) } else { Err(FaultKind::DivisionByZero) }

@@ -107,7 +107,11 @@ impl Strategy<'_> {
             Err(stop) => return Ok(Survey { extent: Extent { stop: Some(stop), ..known.extent }, ..known }),
         };
         let open = |survey: &Survey| {
-            survey.resolutions.iter().positions(|resolution| matches!(resolution.answer, Answer::Open)).collect_vec()
+            survey
+                .resolutions
+                .iter()
+                .positions(|resolution| matches!(resolution.answer, Answer::Open | Answer::Undefined(_)))
+                .collect_vec()
         };
         for index in open(&known).into_iter().filter(|_| self.reduces) {
             if let Some(resolution) = refinement::resolve(&book, assumption, properties[index], self.limits)? {
@@ -129,12 +133,6 @@ impl Strategy<'_> {
         survey.resolutions = resolutions;
         survey.extent.stop = survey.extent.stop.map(|stop| if stop == Stop::Effort { Stop::Decided } else { stop });
         survey.has_no_findings = has_no_findings && survey.extent.stop.is_some();
-        let is_cut = survey.extent.is_cut || known.extent.is_cut;
-        let mut survey = survey.completed_by(known);
-        // An abstraction has no pool for what hidden objects send, so it does not see that one overflows.
-        let proofs =
-            survey.resolutions.iter_mut().filter(|resolution| matches!(resolution.answer, Answer::Unreachable));
-        proofs.filter(|_| is_cut).for_each(|resolution| resolution.answer = Answer::Open);
-        Ok(survey)
+        Ok(survey.completed_by(known))
     }
 }

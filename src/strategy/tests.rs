@@ -106,3 +106,58 @@ class B
         }
     }
 }
+
+/// The verdict and the caveats of the first property, on which the engines must agree.
+fn agreed(sketch: &str, project: &str, rtc: Rtc) -> (String, String) {
+    let [explicit, symbolic] = [Engine::Explicit, Engine::Symbolic].map(|engine| {
+        let report = testing::json(testing::model(sketch, project).check(&Options {
+            engine,
+            rtc: vec![rtc],
+            ..Options::default()
+        }));
+        let property = &report["runs"][0]["properties"][0];
+        (property["verdict"].as_str().unwrap().to_owned(), property["caveats"].to_string())
+    });
+    assert_eq!(explicit, symbolic);
+    explicit
+}
+
+#[test]
+fn a_possible_property_is_as_weak_as_its_weakest_witness() {
+    let sketch = |shortcut| {
+        format!(
+            "class P\n  attribute is_quick: Boolean = false\n  machine\n    initial -> a\n    state a\n    state b\n    state c\n    state done\n    \
+             a -> b : after(1 s)\n    b -> c : go [not is_quick]\n    c -> done : go\n    a -> done : {shortcut}"
+        )
+    };
+    let project = "[objects]\np = { class = 'P', is_quick = true }\nq = { class = 'P' }\n\
+        [[property]]\nname = 'p'\nfor = 'P'\npossible = 'in_state(done) and is_quick or in_state(c)'";
+    assert_eq!(agreed(&sketch("go [C:sensor()]"), project, Rtc::Global).0, "inconclusive");
+    let (verdict, caveats) = agreed(&sketch("after(10 s)"), project, Rtc::Global);
+    assert!(verdict == "holds" && caveats.contains("time-outs do not come in an order"), "{caveats}");
+}
+
+#[test]
+fn a_violation_counts_although_the_condition_was_undefined_before() {
+    let sketch = "class C\n  attribute n: Integer = 0\n  machine\n    initial -> s\n    state s\n    s -> s : up / n := (n + 1) mod 3";
+    let verdict = |value| agreed(sketch, &format!("[[property]]\nname = 'p'\nnever = '10/n = {value}'"), Rtc::Global).0;
+    assert_eq!([5, 4].map(verdict), ["violated", "inconclusive"]);
+}
+
+#[test]
+fn objects_that_block_each_other_qualify_holds_although_another_can_move() {
+    let sketch = "class Peer\n  role other: Peer 1\n  machine\n    initial -> s\n    state s\n    s -> s : go / send note to other\n\
+        class Idle\n  machine\n    initial -> t\n    state t\n    t -> t : tick";
+    let project = "[objects]\na = { class = 'Peer', other = 'b' }\nb = { class = 'Peer', other = 'a' }\nc = { class = 'Idle' }\n\
+        [[property]]\nname = 'p'\nalways = 'a.in_state(s)'";
+    assert!(agreed(sketch, project, Rtc::Local).1.contains("raise --pool-bound"));
+}
+
+#[test]
+fn an_overflow_in_an_operand_that_folds_away_is_left_to_the_explicit_engine() {
+    let sketch = "class C\n  attribute x: Integer = 3000000\n  machine\n    initial -> a\n    state a\n    state b\n    a -> b : e [x*x*x > 0 and in_state(b)]";
+    let outcome = |engine| {
+        testing::json(testing::model(sketch, "").check(&Options { engine, ..Options::default() }))["outcome"].take()
+    };
+    assert_eq!([Engine::Explicit, Engine::Symbolic].map(outcome), ["violated", "inconclusive"]);
+}

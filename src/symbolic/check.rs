@@ -8,6 +8,7 @@ use super::events::Rulebook;
 use super::inquiry::Inquiry;
 use super::paths::Layers;
 use super::reach::{Plan, Space};
+use crate::execution::weakness;
 use crate::search::{Answer, Extent, Method, Resolution, Stop, Survey, Watch};
 use crate::semantics::cached::Usage;
 use crate::semantics::{Assumption, Failure, Incident, Mismatch, Sought, State, Trace, successors};
@@ -205,11 +206,13 @@ impl Checker<'_, '_> {
                 None => unreached = unreached.or(Some(goal)),
             }
         }
-        traces.sort_by_key(|(_, trace)| trace.steps.len());
         let shown = if property.wants_witness {
-            traces.pop().filter(|_| unreached.is_none())
+            traces
+                .into_iter()
+                .filter(|_| unreached.is_none())
+                .max_by_key(|(_, trace)| weakness(self.book.system, trace))
         } else {
-            traces.into_iter().next()
+            traces.into_iter().min_by_key(|(_, trace)| trace.steps.len())
         };
         if let Some((goal, trace)) = shown {
             return Ok(resolution(Answer::Reached(trace), Some(goal)));

@@ -8,12 +8,14 @@ use itertools::Itertools;
 use super::levels::{Level, Levels};
 use crate::search::Stop;
 use crate::semantics::{
-    Assumption, Cause, Failure, FaultKind, FaultSite, Rule, Send, Start, Update, causes, rules, starts,
+    Assumption, Cause, Failure, FaultKind, FaultSite, Rule, Send, Start, Update, causes, rules, start_reactions, starts,
 };
 use crate::system::{self, ConditionId, Expr, Message, MonitorId, ObjectId, Operator, Slot, System};
 
 /// The most combinations of other objects' values for which one rule is written out.
 const MAX_INSTANCES: usize = 4096;
+/// Every initial state is listed, and all together may hold this many objects.
+const MAX_STARTED_OBJECTS: usize = 250_000;
 
 /// The rules of every object, which do not depend on the assumption or the abstraction.
 pub(crate) struct Rulebook<'a> {
@@ -34,6 +36,11 @@ impl<'a> Rulebook<'a> {
         let of_properties = system.properties.iter().flat_map(|property| property.conditions());
         let conditions = system.monitors.iter().map(|monitor| &monitor.condition).chain(of_properties);
         if conditions.chain(&system.extra_conditions).any(|condition| system.may_exceed_64_bits(condition)) {
+            return Err(Stop::Unsuited);
+        }
+        let start_count =
+            start_reactions(system).iter().map(Vec::len).fold(system.objects.len(), usize::saturating_mul);
+        if start_count > MAX_STARTED_OBJECTS {
             return Err(Stop::Unsuited);
         }
         let alphabets = system.alphabets();
