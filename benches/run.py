@@ -8,13 +8,14 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable
+from itertools import product
 from pathlib import Path
 
 from measure import Run, best, once, prepare, table
 from station import write_station
 
 PROJECT = Path(__file__).resolve().parent.parent
-PEER_LIMIT = 20
+LPSREACH_LIMIT = 60
 STATION_3_STATES = 2_275_279
 
 
@@ -34,6 +35,14 @@ def spin(promela: str) -> Run:
     return run
 
 
+def lps2lts() -> Run:
+    linearise("station-3", "global")
+    run = once("lps2lts --cached --verbose m.lps", 1800)
+    if f" {STATION_3_STATES} states and " not in run.output:
+        raise SystemExit(f"lps2lts did not search the same states:\n{run.output[-1000:]}")
+    return run
+
+
 def explorer() -> str:
     command = "xumlc explore {}.toml --engine explicit --json --threads {}"
     ours = best(command.format("station-3", 2))
@@ -43,8 +52,7 @@ def explorer() -> str:
     if baseline := os.environ.get("SPIN_BASELINE"):
         runs["SPIN, on compact Promela"] = spin(baseline)
     if shutil.which("lps2lts"):
-        linearise("station-3", "global")
-        runs["lps2lts, on our export"] = once("lps2lts --cached m.lps", PEER_LIMIT)
+        runs["lps2lts, on our export"] = lps2lts()
     rows = [[name, run.time(), run.memory(), run.times(ours)] for name, run in runs.items()]
     large = once(command.format("station-4", 2))
     pace = states(large) / large.seconds / (states(ours) / ours.seconds)
@@ -61,7 +69,7 @@ def symbolic() -> str:
         peer = "not run"
         if shutil.which("lpsreach") and sample != "station-8":
             linearise(sample, rtc)
-            peer = once("lpsreach --cached --chaining --saturation --groups=simple m.lps", PEER_LIMIT).time()
+            peer = once("lpsreach --cached --chaining --saturation --groups=simple m.lps", LPSREACH_LIMIT).time()
         rows.append([f"{sample}, {rtc}", f"{states(ours):,}", ours.time(), ours.memory(), peer])
     return table(["count", "states", "time", "memory", "lpsreach"], rows)
 
@@ -128,15 +136,29 @@ def files() -> str:
         rows.append(
             [f"read {size:.0f} MB ({states(ours)} states)", ours.time(), f"{size / ours.seconds:.0f} MB/s", peer.time()]
         )
-    for form in ("mcrl2", "promela"):
-        ours = best(f"xumlc export station-50.toml --to {form} -o out")
-        size = Path("out").stat().st_size / 1e6
-        rows.append([f"export station-50 to {form} ({size:.1f} MB)", ours.time(), "", ""])
     return table(["task", "time", "pace", "Python's ElementTree"], rows)
 
 
+def exports() -> str:
+    rows = []
+    for form, project in product(["mcrl2", "promela"], [write_station(30), write_station(40), "station-50.toml"]):
+        ours = best(f"xumlc export {project} --to {form} -o out")
+        size = Path("out").stat().st_size / 1e6
+        rows.append(
+            [f"{Path(project).stem} to {form}", f"{size:.1f} MB", ours.time(), f"{size / ours.seconds:.0f} MB/s"]
+        )
+    text = table(["export", "size", "time", "pace"], rows)
+    if shutil.which("mcrl22lps"):
+        times = []
+        for rtc in ("atomic+global", "global", "atomic", "local"):
+            prepare(f"xumlc export micro.toml --to mcrl2 --rtc {rtc} -o m.mcrl2")
+            times.append(once("mcrl22lps m.mcrl2 m.lps"))
+        text += f"\n`mcrl22lps` linearises Micro in at most {max(times, key=lambda run: run.seconds).time()} under any assumption.\n"
+    return text
+
+
 SECTIONS: dict[str, Callable[[], str]] = {
-    section.__name__: section for section in (explorer, symbolic, stations, solver, simulator, files)
+    section.__name__: section for section in (explorer, symbolic, stations, solver, simulator, files, exports)
 }
 
 

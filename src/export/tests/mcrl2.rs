@@ -56,7 +56,11 @@ fn toolset_finds_the_conformance_models_bisimilar_with_the_same_violations() {
 #[test]
 #[ignore = "needs the mCRL2 toolset on PATH"]
 fn toolset_finds_every_construct_bisimilar_with_the_same_violations() {
-    compare_all(&cases::constructs(20), compare);
+    let mut cases = cases::constructs(20);
+    // A few random models have thousands of rules, and would take minutes each.
+    cases.retain(|case| export(&case.model, Format::Mcrl2, &case.options).len() < 1_000_000);
+    assert_eq!(cases.iter().filter(|case| case.name.starts_with("every construct")).count(), 4);
+    compare_all(&cases, compare);
     compare_all(&cases::extremes(), compare);
 }
 

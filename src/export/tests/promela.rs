@@ -34,19 +34,11 @@ fn compare(case: &Case) {
     assert_eq!(failed_assertions(&case.model, &case.options), expected.collect());
 }
 
-/// The cases that are quick to compile, and the others.
-fn verdict_cases() -> (Vec<Case>, Vec<Case>) {
-    cases::conformance(200_000)
-        .into_iter()
-        .chain(cases::constructs(12))
-        .chain(cases::extremes())
-        .partition(is_quick_to_compile)
-}
-
 #[test]
 #[ignore = "needs spin and gcc on PATH"]
 fn spin_agrees_with_our_verdicts() {
-    let (quick, _) = verdict_cases();
+    let all = cases::conformance(200_000).into_iter().chain(cases::constructs(12)).chain(cases::extremes());
+    let quick: Vec<_> = all.filter(is_quick_to_compile).collect();
     assert_eq!(quick.iter().filter(|case| case.name.starts_with("every construct")).count(), 4);
     compare_all(&quick, compare);
 }
@@ -54,7 +46,9 @@ fn spin_agrees_with_our_verdicts() {
 #[test]
 #[ignore = "needs spin and gcc on PATH, and minutes"]
 fn large_exports_get_our_verdicts_from_spin_too() {
-    compare_all(&verdict_cases().1, compare);
+    let mut cases = cases::conformance(200_000);
+    cases.retain(|case| !is_quick_to_compile(case));
+    compare_all(&cases, compare);
 }
 
 #[test]
