@@ -9,7 +9,7 @@ use super::names::{Names, comment};
 use crate::execution::describe_failure;
 use crate::semantics::{Assumption, Cause, Rule, Start, State, causes, rules, starts};
 use crate::source::{Diagnostic, Problem};
-use crate::system::{Expr, Message, MonitorId, ObjectId, Property, System, TraceMonitor};
+use crate::system::{Expr, Message, ObjectId, Property, System, TraceMonitor};
 use crate::uml::Impact;
 
 pub(crate) struct Ground<'a> {
@@ -103,16 +103,6 @@ impl<'a> Ground<'a> {
             }
             _ => self.nothing_pending(object),
         }
-    }
-
-    /// The monitors that a rule may raise, each with the conditions that it can be evaluated and that it rises.
-    pub(super) fn may_raise(&self, object: ObjectId, rule: &Rule) -> impl Iterator<Item = (MonitorId, Expr, Expr)> {
-        self.system.objects[object].watchers.iter().filter_map(move |&monitor| {
-            let before = &self.system.monitors[monitor].condition;
-            let after = rule.after(object, before);
-            let rises = Expr::all([before.clone().negated(), after.clone()]);
-            (after != *before && rises.as_constant() != Some(0)).then(|| (monitor, after.is_defined(), rises))
-        })
     }
 
     pub(super) fn defers(&self, object: ObjectId) -> bool {

@@ -54,6 +54,7 @@ struct Judge<'a> {
     accepts_opaque: bool,
     /// Whether starvation, and runs that never settle, would have been seen.
     has_all_warnings: bool,
+    always_settles: bool,
 }
 
 impl CheckRun {
@@ -71,6 +72,7 @@ impl CheckRun {
             incidents: survey.incidents.iter().map(|&(incident, _)| incident).collect(),
             accepts_opaque,
             has_all_warnings: survey.extent.stop.is_none() && !survey.lacks_warnings,
+            always_settles: survey.always_settles,
         };
         let properties = properties
             .iter()
@@ -172,7 +174,7 @@ impl Judge<'_> {
             self.system.skips_behaviour().then_some("behaviour of the model was skipped, and that was accepted");
         let unsought = [
             (
-                property.is_stable_only(),
+                property.is_stable_only() && !self.always_settles,
                 "runs that never settle were not sought, and `stable_only` says nothing about those",
             ),
             (

@@ -88,12 +88,22 @@ pub(crate) struct Survey {
     pub lacks_warnings: bool,
     /// Whether findings are ruled out without a complete search.
     pub has_no_findings: bool,
+    /// The same for runs that never settle.
+    pub always_settles: bool,
 }
 
 impl Survey {
     pub fn open(extent: Extent, properties: usize) -> Self {
         let resolutions = vec![Resolution { answer: Answer::Open, context: None, method: extent.method }; properties];
-        Self { extent, resolutions, incidents: Vec::new(), usage: None, lacks_warnings: false, has_no_findings: false }
+        Self {
+            extent,
+            resolutions,
+            incidents: Vec::new(),
+            usage: None,
+            lacks_warnings: false,
+            has_no_findings: false,
+            always_settles: false,
+        }
     }
 
     /// Adds what an earlier search for the same properties found and this one did not.

@@ -9,7 +9,7 @@ use super::reaction::{Halt, MAX_ALTERNATIVES, Reactor};
 use super::store::Trail;
 use super::unknown::Unknown;
 use super::{Cause, Fault, FaultKind, Happening, Local, Record};
-use crate::system::{Event, Expr, ObjectId, Slot, System};
+use crate::system::{Event, Expr, MonitorId, ObjectId, Slot, System};
 
 /// The new value of a slot. Slots and expressions in it refer to the state before the reaction.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -59,6 +59,16 @@ impl Rule {
             next.recall();
         }
         Some(next)
+    }
+
+    /// The monitors that the rule of `object` may raise, each with the conditions that it can be evaluated and that it rises.
+    pub fn may_raise(&self, system: &System, object: ObjectId) -> impl Iterator<Item = (MonitorId, Expr, Expr)> {
+        system.objects[object].watchers.iter().filter_map(move |&monitor| {
+            let before = &system.monitors[monitor].condition;
+            let after = self.after(object, before);
+            let rises = Expr::all([before.clone().negated(), after.clone()]);
+            (after != *before && rises.as_constant() != Some(0)).then(|| (monitor, after.is_defined(), rises))
+        })
     }
 
     /// `expr` after the rule of `object`, in terms of the state before it.

@@ -133,6 +133,7 @@ impl Strategy<'_> {
         survey.resolutions = resolutions;
         survey.extent.stop = survey.extent.stop.map(|stop| if stop == Stop::Effort { Stop::Decided } else { stop });
         survey.has_no_findings = has_no_findings && survey.extent.stop.is_some();
+        survey.always_settles = book.always_settles(assumption);
         Ok(survey.completed_by(known))
     }
 }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use crate::explicit;
 use crate::search::{Answer, Limits, Method, Resolution, Watch};
-use crate::semantics::{Assumption, Mismatch, Trace};
+use crate::semantics::{Assumption, Mismatch, Sought, Trace};
 use crate::symbolic::{self, Attempt, Budget, Rulebook};
 use crate::system::{Connective, Expr, Goal, ObjectId, Property, Target};
 
@@ -16,6 +16,7 @@ const BUDGET: Budget = Budget { effort: 3_000_000, local_states: 5000 };
 const MAX_CASES: usize = 256;
 /// For the search that tries to make an abstract trace real.
 const REPLAY_STATES: u64 = 20_000;
+const HUNT_BUDGET: Budget = Budget { effort: 30_000_000, ..BUDGET };
 
 enum Finding {
     Proved,
@@ -96,7 +97,7 @@ impl Refiner<'_> {
             Target::State { condition, .. } => condition.objects_read().into_iter().collect(),
             Target::Forbidden(monitor) => monitor.actors(system).collect(),
         };
-        let mut kept = BTreeSet::new();
+        let (mentioned, mut kept) = (wanted.iter().copied().collect(), BTreeSet::new());
         while !wanted.is_empty() {
             while let Some(object) = wanted.pop() {
                 if kept.insert(object) {
@@ -113,6 +114,32 @@ impl Refiner<'_> {
             }
             if let Some(trace) = self.make_real(goal, &kept)? {
                 return Ok(Finding::Violated(trace));
+            }
+        }
+        if self.assumption.rtc.is_global() { Ok(Finding::Undecided) } else { self.hunt(goal, &mentioned, &kept) }
+    }
+
+    /// Without global RTC, the interleavings of even a few inputs are too many for `make_real`.
+    ///
+    /// Inputs go to the objects that the goal mentions, and to one more of the `suspects` at a time.
+    fn hunt(
+        &self,
+        goal: &Goal,
+        mentioned: &BTreeSet<ObjectId>,
+        suspects: &BTreeSet<ObjectId>,
+    ) -> Result<Finding, Mismatch> {
+        let system = self.book.system;
+        let others = suspects.difference(mentioned).copied().filter(|&id| !system.objects[id].inputs.is_empty());
+        let commanders_first = others.sorted_by_key(|&id| system.receivers_of(id).is_empty());
+        for extra in std::iter::once(None).chain(commanders_first.take(MAX_KEPT).map(Some)) {
+            let stimulated = mentioned.iter().copied().chain(extra).collect();
+            match symbolic::hunt(self.book, self.assumption, &stimulated, &goal.target, HUNT_BUDGET, self.watch) {
+                Ok(Some(path)) => {
+                    return Trace::replay(system, self.assumption, &path, Sought::Target(&goal.target))
+                        .map(Finding::Violated);
+                }
+                Ok(None) => {}
+                Err(_) => break,
             }
         }
         Ok(Finding::Undecided)

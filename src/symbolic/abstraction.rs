@@ -6,13 +6,13 @@
 use std::collections::BTreeSet;
 
 use super::Budget;
-use super::diagrams::EMPTY;
+use super::diagrams::{EMPTY, Set};
 use super::events::Rulebook;
 use super::inquiry::Inquiry;
 use super::paths::Layers;
 use super::reach::{Plan, Space};
 use crate::search::{Stop, Watch};
-use crate::semantics::{Assumption, Sought, Trace};
+use crate::semantics::{Assumption, Sought, State, Trace};
 use crate::system::{ObjectId, Target};
 
 pub(crate) enum Attempt {
@@ -37,16 +37,7 @@ pub(crate) fn attempt(
         return Ok(Attempt::Reached(BTreeSet::new()));
     }
     let order: Vec<_> = book.order(assumption).iter().copied().filter(|object| kept.contains(object)).collect();
-    let (mut space, outcome) = Space::explored(&Plan {
-        book,
-        assumption,
-        order: &order,
-        watches: Vec::from_iter(target.monitor()),
-        watch,
-        budget,
-    })?;
-    outcome?;
-    let ends = Inquiry::new(&mut space)?.meeting(target, 0)?;
+    let (mut space, ends) = search(Plan { order: &order, ..Plan::whole(book, assumption, budget, watch) }, target)?;
     match ends {
         EMPTY if space.operations.relation.may_overflow => Err(Stop::Unsuited),
         EMPTY => Ok(Attempt::Proved),
@@ -57,4 +48,31 @@ pub(crate) fn attempt(
             ))
         }
     }
+}
+
+/// The opposite of an abstraction: all objects, but inputs for few. It can give the states of a real run, but no proof.
+pub(crate) fn hunt(
+    book: &Rulebook,
+    assumption: Assumption,
+    stimulated: &BTreeSet<ObjectId>,
+    target: &Target,
+    budget: Budget,
+    watch: &Watch,
+) -> Result<Option<Vec<State>>, Stop> {
+    let plan = Plan { stimulated: Some(stimulated), ..Plan::whole(book, assumption, budget, watch) };
+    let (mut space, ends) = search(plan, target)?;
+    if ends == EMPTY {
+        return Ok(None);
+    }
+    space.operations.diagrams.max_effort = u64::MAX;
+    let path = Layers::new(&mut space).path(&mut space, ends)?;
+    Ok(Some(path.vectors.iter().map(|vector| space.operations.relation.levels.state(vector)).collect()))
+}
+
+/// The complete space, and the states of it that meet the target.
+fn search<'a>(plan: Plan<'a>, target: &'a Target) -> Result<(Space<'a>, Set), Stop> {
+    let (mut space, outcome) = Space::explored(&Plan { watches: Vec::from_iter(target.monitor()), ..plan })?;
+    outcome?;
+    let ends = Inquiry::new(&mut space)?.meeting(target, 0)?;
+    Ok((space, ends))
 }

@@ -49,7 +49,7 @@ pub(crate) fn explore(
     budget: Budget,
     watch: &Watch,
 ) -> (Extent, Vec<Incident>) {
-    let plan = Plan { book, assumption, order: book.order(assumption), watches: Vec::new(), watch, budget };
+    let plan = Plan::whole(book, assumption, budget, watch);
     let mut explored = Space::explored(&plan);
     let mut extent = extent(&plan, &mut explored);
     let mut failures = book.starts.iter().filter_map(|start| start.result.as_ref().err().copied()).collect_vec();
@@ -85,7 +85,7 @@ pub(crate) fn check(
 ) -> Result<Survey, Mismatch> {
     let watches =
         properties.iter().flat_map(|property| &property.goals).filter_map(|goal| goal.target.monitor()).collect();
-    let plan = Plan { book, assumption, order: book.order(assumption), watches, watch, budget };
+    let plan = Plan { watches, ..Plan::whole(book, assumption, budget, watch) };
     let mut explored = Space::explored(&plan);
     let mut survey = Survey::open(extent(&plan, &mut explored), properties.len());
     if let (Ok((space, _)), None) = (&mut explored, survey.extent.stop) {
@@ -159,7 +159,7 @@ impl Checker<'_, '_> {
             .flat_map(|start| start.reactions.iter_enumerated())
             .for_each(|(id, reaction)| usage.add(id, &reaction.record));
         survey.usage = Some(self.inquiry.usage(usage)?).filter(|_| !survey.extent.is_cut);
-        let unsettled = self.inquiry.unsettled(ends)?;
+        let unsettled = if self.book.always_settles(self.assumption) { EMPTY } else { self.inquiry.unsettled(ends)? };
         survey.incidents.extend(
             self.trace(unsettled, Sought::Incident(Incident::NeverSettles))?
                 .map(|trace| (Incident::NeverSettles, trace)),

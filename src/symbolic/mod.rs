@@ -14,10 +14,11 @@ mod operations;
 mod paths;
 mod reach;
 mod relation;
+mod settling;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use abstraction::{Attempt, attempt};
+pub(crate) use abstraction::{Attempt, attempt, hunt};
 pub(crate) use check::{check, explore};
 pub(crate) use events::Rulebook;
 

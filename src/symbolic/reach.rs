@@ -1,5 +1,7 @@
 //! The reachable states.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 
 use super::Budget;
@@ -27,6 +29,15 @@ pub(super) struct Plan<'a> {
     pub watches: Vec<&'a TraceMonitor>,
     pub watch: &'a Watch,
     pub budget: Budget,
+    /// The objects that get inputs, if not all do.
+    pub stimulated: Option<&'a BTreeSet<ObjectId>>,
+}
+
+impl<'a> Plan<'a> {
+    /// For the system as it is, with no trace monitor.
+    pub fn whole(book: &'a Rulebook<'a>, assumption: Assumption, budget: Budget, watch: &'a Watch) -> Self {
+        Self { book, assumption, order: book.order(assumption), watches: Vec::new(), watch, budget, stimulated: None }
+    }
 }
 
 pub(super) struct Space<'a> {
@@ -82,6 +93,9 @@ impl<'a> Space<'a> {
         }
         let events = all
             .into_iter()
+            .filter(|event| {
+                event.kind != Kind::Input || plan.stimulated.is_none_or(|objects| objects.contains(&event.actor))
+            })
             .map(|event| (relation.rest(event.whole.clone()), event))
             .map(|(rest, event)| (event, rest))
             .collect();

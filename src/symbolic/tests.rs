@@ -74,3 +74,26 @@ class C
         compare(&system, assumption, &Graph::new(&system, assumption, 100_000).unwrap());
     }
 }
+
+#[test]
+fn the_rules_show_that_a_system_settles_unless_an_event_can_lead_back_to_itself() {
+    let settles = |transitions: &str, bound| {
+        let sketch = format!(
+            "class C\n  attribute n: Integer = 0\n  machine\n    initial -> a\n    state a\n    state b\n      defer held\n    \
+             a -> b : go / send on to self\n    {transitions}"
+        );
+        let system = testing::system(&testing::model(&sketch, "[environment]\nC = ['go', 'held']"));
+        Rulebook::new(&system).unwrap().always_settles(Assumption::new(Rtc::Global, bound))
+    };
+    assert!(settles("b -> a : on\n    a -> a : when(in_state(b))", None));
+    assert!(!settles("b -> a : on", Some(1)));
+    let cycles = [
+        "b -> a : on / send go to self",
+        "a -> b\n    b -> a",
+        "b -> a : when(in_state(b))\n    a -> b : when(in_state(a))",
+        "b -> a : on\n    a -> b : held / send on to self",
+    ];
+    for cycle in cycles {
+        assert!(!settles(cycle, None), "{cycle}");
+    }
+}

@@ -10,6 +10,19 @@ fn a_missing_conflict_in_a_station_of_sixteen_routes_is_found_and_replays() {
 }
 
 #[test]
+fn a_race_under_local_rtc_is_found_without_a_search_of_the_whole_station() {
+    let command =
+        "xumlc check station-2.toml --rtc local --property points_still_under_proceed --engine symbolic --json";
+    assert_eq!(Desk::with_samples().expect(1, command).json()["runs"][0]["properties"][0]["method"], "abstraction");
+}
+
+#[test]
+fn a_station_is_known_to_settle() {
+    let report = Desk::with_samples().expect(0, "xumlc check station-4.toml --engine symbolic --json").json();
+    assert_eq!(report["runs"][0]["warnings_complete"], true);
+}
+
+#[test]
 #[ignore = "needs a release build"]
 fn large_station_is_proved_safe() {
     let report = Desk::with_samples().expect(0, "xumlc check station-8.toml --json").json();

@@ -135,7 +135,7 @@ impl Builder<'_> {
             assignments.extend(rule.recalls.then(|| (deferred.clone(), word(0))));
         }
         let mut rising = Vec::new();
-        for (monitor, is_defined, rises) in ground.may_raise(id, rule) {
+        for (monitor, is_defined, rises) in rule.may_raise(ground.system, id) {
             guards.push(Term::of(names, &is_defined));
             assignments.push((self.raised[monitor].clone(), Term::of(names, &rises)));
             rising.push(rises);

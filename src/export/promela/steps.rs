@@ -145,7 +145,7 @@ impl Emitter<'_> {
         guards.extend(others.unique().map(|receiver| self.has_room(receiver)));
         body.extend(rule.record.sends.iter().flat_map(|&send| self.deliver(id, send)));
         let mut notifications = Vec::new();
-        for (monitor, is_defined, rises) in self.ground.may_raise(id, rule) {
+        for (monitor, is_defined, rises) in rule.may_raise(system, id) {
             let (owner, rises) = (system.monitors[monitor].object, self.printer.operand(&rises));
             let needs_room = owner != id && self.ground.assumption.pool_bound.is_some();
             guards.push(self.printer.conjunct(&is_defined));
