@@ -7,6 +7,7 @@ use crate::report::{CheckReport, CheckRun, ExploreReport, ExploreRun, InspectRep
 use crate::source::{Diagnostic, Problem};
 use crate::strategy::Strategy;
 use crate::system::{IllFormed, LayoutError, System, order_dependencies};
+use crate::uml::Note;
 
 pub(super) fn strategy<'a>(system: &'a System, options: &'a Options) -> Strategy<'a> {
     Strategy { system, engine: options.engine, reduces: !options.without_reductions, limits: &options.limits }
@@ -29,7 +30,9 @@ impl Model {
                 accepts_opaque,
             ));
         }
-        Ok(Report::new(CheckReport { system: Arc::clone(&system), runs }, &system.notes).with_origin(self.origin()))
+        let constants = self.constants_under(&options.single_settings()?);
+        Ok(Report::new(CheckReport { system: Arc::clone(&system), runs, constants }, &system.notes)
+            .with_origin(self.origin()))
     }
 
     /// The exact size of the state space under each assumption.
@@ -67,7 +70,10 @@ impl Model {
         let text = starter_project(&system, model_path, true);
         let files = crate::source::InMemory::default().with("starter.toml", text.as_str());
         let project = crate::project::read("starter.toml".as_ref(), &files)?;
-        let is_valid = crate::system::build(&self.uml, &project, &Default::default()).is_ok();
+        // A new note means that a name has come to mean something else.
+        let rebuilt = crate::system::build(&self.uml, &project, &Default::default());
+        let is_known = |note: &Note| system.notes.iter().any(|known| known.message == note.message);
+        let is_valid = rebuilt.is_ok_and(|rebuilt| rebuilt.notes.iter().all(is_known));
         Ok(if is_valid { text } else { starter_project(&system, model_path, false) })
     }
 }

@@ -1,5 +1,6 @@
 //! The timed analyses, over every setting of the constants.
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
@@ -68,11 +69,7 @@ impl Model {
                     .zip(at_corner)
                     .for_each(|(result, corner)| result.cover(&corner.evaluation, confidence.is_none()));
             }
-            let constants = self
-                .effective(&settings)
-                .map(|(name, value)| (name.value.clone(), constant_json(&value.value)))
-                .collect();
-            points.push(Point { constants, results });
+            points.push(Point { constants: self.constants_under(&settings), results });
             skips_behaviour |= system.skips_behaviour();
             notes = system.notes.iter().cloned().chain(timed::ignored_inputs(&system)).collect();
         }
@@ -85,7 +82,7 @@ impl Model {
             .collect();
         let lacks_consent = skips_behaviour && !self.accepts_opaque(options);
         Ok(Report::new(
-            MeasuresReport { model: self.uml.name.clone(), confidence, swept, points, lacks_consent },
+            MeasuresReport { model: self.uml.name.clone(), confidence, swept, points, skips_behaviour, lacks_consent },
             &notes,
         )
         .with_origin(self.origin()))
@@ -93,6 +90,10 @@ impl Model {
 
     fn system_with(&self, settings: Settings) -> Result<System, Diagnostic> {
         system::build(&self.uml, &self.project, &Extras { settings, ..Extras::default() })
+    }
+
+    pub(super) fn constants_under(&self, settings: &Settings) -> IndexMap<String, Json> {
+        self.effective(settings).map(|(name, value)| (name.value.clone(), constant_json(&value.value))).collect()
     }
 
     fn effective<'a>(&'a self, settings: &'a Settings) -> impl Iterator<Item = &'a (Placed<String>, Placed<Value>)> {

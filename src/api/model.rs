@@ -44,6 +44,11 @@ impl Model {
         Ok(Self { uml, project, inputs: files.checksums.take() })
     }
 
+    /// The files that it was read from.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.inputs.iter().map(|input| Path::new(&input.file))
+    }
+
     pub(super) fn origin(&self) -> Origin {
         Origin { model: self.uml.name.clone(), inputs: self.inputs.clone() }
     }

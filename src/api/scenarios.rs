@@ -3,11 +3,12 @@
 use super::analyses::strategy;
 use super::options::UsageError;
 use super::{Model, Options};
+use crate::execution::describe_failure;
 use crate::report::{Report, ScenariosReport};
 use crate::scenarios::{Planner, check_diagram};
 use crate::search::{Answer, Watch};
 use crate::semantics::cached::Catalog;
-use crate::semantics::{Assumption, Rtc};
+use crate::semantics::{Assumption, Incident, Rtc};
 use crate::source::{Diagnostic, Problem, Span};
 use crate::system::{self, Extras, Goal, Property, Target};
 use crate::uml::{Language, Text};
@@ -30,8 +31,17 @@ impl Model {
         )?;
         let rtc = if self.one_assumption(options)?.rtc.is_atomic() { Rtc::AtomicGlobal } else { Rtc::Global };
         let assumption = Assumption::new(rtc, options.pool_bound.or(self.project.pool_bound));
-        let survey = |properties: &[&Property]| {
-            strategy(&system, options).check(assumption, properties).map_err(Problem::unplaced)
+        let mut faults = Vec::new();
+        let mut survey = |properties: &[&Property]| {
+            let survey = strategy(&system, options).check(assumption, properties).map_err(Problem::unplaced)?;
+            faults.extend(survey.incidents.iter().filter_map(|(incident, _)| match *incident {
+                Incident::Failure(failure) => Some(format!(
+                    "{}; nothing beyond that step counts as reachable, so run `xumlc check`",
+                    describe_failure(&system, failure).0
+                )),
+                _ => None,
+            }));
+            Ok::<_, Diagnostic>(survey)
         };
 
         let covers = goal.is_none() && !options.all_scenarios;
@@ -45,13 +55,18 @@ impl Model {
                 context: None,
                 target: Target::State { condition: condition.clone(), stable_only: false },
             }];
-            if let Answer::Unreachable =
-                survey(&[&Property { name: String::new(), wording: wording.into(), wants_witness: false, goals }])?
-                    .resolutions[0]
-                    .answer
+            if let Answer::Unreachable = survey(&[&Property {
+                name: String::new(),
+                wording: wording.into(),
+                wants_witness: false,
+                is_vacuous: false,
+                goals,
+            }])?
+            .resolutions[0]
+                .answer
             {
                 (report.suite.total, report.suite.unreachable) = (1, vec![wording.into()]);
-                return Ok(Report::new(report, &system.notes).with_origin(self.origin()));
+                return Ok(Report::new(report, &system.notes).with_warnings(faults).with_origin(self.origin()));
             }
         }
         options.limits.watch("stable states", |watch: &Watch| {
@@ -71,6 +86,6 @@ impl Model {
                 }
             }
         });
-        Ok(Report::new(report, &system.notes).with_origin(self.origin()))
+        Ok(Report::new(report, &system.notes).with_warnings(faults).with_origin(self.origin()))
     }
 }

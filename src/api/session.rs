@@ -37,7 +37,9 @@ impl Model {
             Some(result) => result,
             None => (Vec::new(), execution::replay(&system, &name, &json, &options.only, &options.rtc)?),
         };
-        Ok(Report::new(RunReport::new(&system, &runner, ending).with_scenarios(replayed), &system.notes))
+        let changes = execution::changed_constants(&json, &self.constants_under(&options.single_settings()?));
+        Ok(Report::new(RunReport::new(&system, &runner, ending).with_scenarios(replayed), &system.notes)
+            .with_warnings(changes))
     }
 }
 

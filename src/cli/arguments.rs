@@ -1,6 +1,6 @@
 //! Options that several commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
@@ -22,8 +22,13 @@ impl Input {
     pub fn load(self) -> Result<(Model, Options), Diagnostic> {
         let mut options = Options::default();
         options.constants = self.set;
-        Ok((Model::load(self.input)?, options))
+        Ok((load(&self.input)?, options))
     }
+}
+
+/// The files of the model are then safe from being overwritten.
+pub fn load(path: &Path) -> Result<Model, Diagnostic> {
+    Model::load(path).inspect(|model| super::files::protect(model.files()))
 }
 
 fn setting(text: &str) -> Result<(String, Vec<String>), &'static str> {

@@ -64,7 +64,7 @@ impl Example {
             }
         }
         std::fs::create_dir_all(&folder).with_context(|| format!("cannot create `{}`", folder.display()))?;
-        output::save_all(&files.each_ref().map(|(path, text)| (path.as_path(), text)))?;
+        super::files::save_all(&files.each_ref().map(|(path, text)| (path.as_path(), text)))?;
         let [project, model] = files.each_ref().map(|(path, _)| path.display());
         output::print(&format!("Wrote {project} and {model}. Try: xumlc {} {project}\n", sample.command))?;
         Ok(Outcome::Holds)

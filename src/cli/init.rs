@@ -2,8 +2,9 @@ use std::path::{Path, PathBuf, absolute};
 
 use anyhow::ensure;
 use clap::Args;
-use xumlc::{Model, Outcome};
+use xumlc::Outcome;
 
+use super::arguments::load;
 use super::output;
 
 /// Write a commented starter project file for an XMI file
@@ -25,7 +26,7 @@ impl Init {
         let is_project = self.model.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
         ensure!(!is_project, "`{}` is a project file already; give the XMI file", self.model.display());
         let target = self.output.unwrap_or_else(|| self.model.with_extension("toml"));
-        let model = Model::load(&self.model)?;
+        let model = load(&self.model)?;
         ensure!(
             self.force || !target.is_file(),
             "`{}` exists; give another name with -o, or replace it with --force",

@@ -5,6 +5,7 @@ mod check;
 mod example;
 mod explore;
 mod export;
+mod files;
 mod init;
 mod inspect;
 mod measures;

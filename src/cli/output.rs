@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use tempfile::NamedTempFile;
 use xumlc::{Outcome, Report};
+
+use super::files::{Drafts, save_all};
 
 const MOST_WARNINGS: usize = 30;
 
@@ -37,11 +38,16 @@ impl Style {
             printed.len() + usize::from(self.json) <= 1,
             "only one form can go to standard output; give the others a file"
         );
-        printed.iter().try_for_each(|(_, text)| print(text))?;
-        if printed.is_empty() {
-            print(&if self.json { report.json() } else { text(report) })?;
+        let drafts = Drafts::new(&saved)?;
+        match printed.first() {
+            Some((_, form)) if report.outcome() == Outcome::Inconclusive => {
+                print(form)?;
+                remark("warning: the result is inconclusive; the text form says why");
+            }
+            Some((_, form)) => print(form)?,
+            None => print(&if self.json { report.json() } else { text(report) })?,
         }
-        save_all(&saved)?;
+        drafts.move_in()?;
         Ok(report.outcome())
     }
 }
@@ -95,32 +101,4 @@ pub fn remark(text: impl Display) {
 /// `-` is standard output.
 pub fn save(path: &Path, text: &str) -> Result<()> {
     if path == Path::new("-") { print(text) } else { save_all(&[(path, text)]) }
-}
-
-/// Writes every file beside its place first and only then moves them in, so that a failure leaves them as they were.
-pub fn save_all(files: &[(&Path, impl AsRef<[u8]>)]) -> Result<()> {
-    let complaint = |path: &Path| format!("cannot write `{}`", path.display());
-    let drafts = files.iter().map(|(path, content)| draft(path, content.as_ref()).with_context(|| complaint(path)));
-    for ((path, content), draft) in files.iter().zip(drafts.collect::<Result<Vec<_>>>()?) {
-        let moved =
-            draft.map_or_else(|| std::fs::write(path, content), |(file, place)| Ok(file.persist(place).map(drop)?));
-        moved.with_context(|| complaint(path))?;
-    }
-    Ok(())
-}
-
-/// `None` for a device or a pipe, which cannot be replaced.
-fn draft(path: &Path, content: &[u8]) -> io::Result<Option<(NamedTempFile, PathBuf)>> {
-    let existing = std::fs::metadata(path).ok();
-    let place = match &existing {
-        Some(existing) if existing.is_dir() => return Err(ErrorKind::IsADirectory.into()),
-        Some(existing) if !existing.is_file() => return Ok(None),
-        Some(_) => path.canonicalize()?,
-        None => std::path::absolute(path)?,
-    };
-    let mut file =
-        tempfile::Builder::new().make_in(place.parent().unwrap_or(&place), |draft| std::fs::File::create_new(draft))?;
-    file.write_all(content)?;
-    existing.map_or(Ok(()), |existing| file.as_file().set_permissions(existing.permissions()))?;
-    Ok(Some((file, place)))
 }

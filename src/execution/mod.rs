@@ -10,5 +10,5 @@ pub(crate) use describe::{
     StepKind, StepView, TraceView, abridged, describe_failure, event_wording, innermost, weakness,
 };
 pub(crate) use runner::{Ending, Runner};
-pub(crate) use saved::{FORMAT, SavedError, parse_saved, replay, saved_rtc};
+pub(crate) use saved::{FORMAT, SavedError, changed_constants, parse_saved, replay, saved_rtc};
 pub(crate) use values::{ValueView, attribute_values};

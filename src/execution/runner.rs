@@ -98,7 +98,8 @@ impl Runner {
         let addressed = system
             .objects
             .iter_enumerated()
-            .find_map(|(id, object)| Some((id, wanted.strip_prefix(&format!("{}.", squeezed(&object.name)))?)));
+            .filter_map(|(id, object)| Some((id, wanted.strip_prefix(&format!("{}.", squeezed(&object.name)))?)))
+            .min_by_key(|&(id, event)| (event.len(), !text.contains(&system.objects[id].name)));
         let (object, event) = addressed.map_or((None, wanted.as_str()), |(id, event)| (Some(id), event));
         let step = if let Some(signal) = system.signals.all.position(|signal| squeezed(&signal.label) == event) {
             let object = object.map_or_else(|| receiver(system, signal), Ok).map_err(|error| error.at(&span))?;

@@ -1,7 +1,10 @@
 //! Replays what `check --json` or `run --json` wrote.
 
+use indexmap::IndexMap;
+use itertools::Itertools;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use serde_json::Value;
 
 use super::{Ending, Runner, StepView};
 use crate::semantics::{Assumption, Rtc, Start, Step, Trace, starts};
@@ -59,6 +62,7 @@ struct Run {
 struct Entry {
     #[serde(alias = "kind")]
     name: String,
+    verdict: Option<String>,
     #[serde(default)]
     start: Vec<StepView>,
     #[serde(default)]
@@ -85,6 +89,7 @@ pub(crate) fn parse_saved<T: DeserializeOwned>(file_name: &str, json: &str) -> R
 }
 
 /// Replays the first trace in the file that has one of `names` and was made under one of `rtcs`; empty lists allow any.
+/// Witnesses come last.
 pub(crate) fn replay(
     system: &System,
     file_name: &str,
@@ -95,23 +100,35 @@ pub(crate) fn replay(
     let (file, span): (File, _) = parse_saved(file_name, json)?;
     let mut runs = file.runs;
     if let (Some(rtc), Some(trace)) = (file.rtc, file.trace) {
-        let properties = vec![Entry { name: "run".into(), start: file.start, trace }];
+        let properties = vec![Entry { name: "run".into(), verdict: None, start: file.start, trace }];
         runs.push(Run { rtc, pool_bound: file.pool_bound, properties, findings: Vec::new(), warnings: Vec::new() });
     }
+    let entries = runs
+        .iter()
+        .flat_map(|run| run.properties.iter().chain(&run.findings).chain(&run.warnings).map(move |entry| (run, entry)));
+    let traced = entries.filter(|(_, entry)| !entry.start.is_empty() || !entry.trace.is_empty());
     let mut known = Vec::new();
-    for run in runs {
+    for (run, entry) in traced.sorted_by_key(|(_, entry)| entry.verdict.as_deref() == Some("holds")) {
         let rtc = saved_rtc(&run.rtc, &span)?;
-        for entry in run.properties.into_iter().chain(run.findings).chain(run.warnings) {
-            if entry.start.is_empty() && entry.trace.is_empty() {
-                continue;
-            }
-            if (names.is_empty() || names.contains(&entry.name)) && (rtcs.is_empty() || rtcs.contains(&rtc)) {
-                return Ok(follow(system, Assumption::new(rtc, run.pool_bound), &entry));
-            }
-            known.push(entry.name);
+        if (names.is_empty() || names.contains(&entry.name)) && (rtcs.is_empty() || rtcs.contains(&rtc)) {
+            return Ok(follow(system, Assumption::new(rtc, run.pool_bound), entry));
         }
+        known.push(entry.name.clone());
     }
     Err(SavedError::NoTrace(names.first().cloned(), known).at(&span))
+}
+
+/// A warning for each constant that had another value when the file was saved.
+pub(crate) fn changed_constants(json: &str, now: &IndexMap<String, Value>) -> Vec<String> {
+    #[derive(Default, Deserialize)]
+    struct Saved {
+        constants: IndexMap<String, Value>,
+    }
+    let saved: Saved = serde_json::from_str(json).unwrap_or_default();
+    let changed = saved.constants.into_iter().filter(|(name, value)| now.get(name).is_some_and(|own| own != value));
+    changed
+        .map(|(name, value)| format!("constant `{name}` was {value} when the trace was saved; give it with --set"))
+        .collect()
 }
 
 pub(crate) fn saved_rtc(name: &str, span: &Span) -> Result<Rtc, Diagnostic> {

@@ -56,6 +56,11 @@ pub(crate) fn quoted(name: &str) -> Cow<'_, str> {
     format!("{quote}{name}{quote}").into()
 }
 
+/// Whether there is a `/` outside the comments. Text that has no tokens has none.
+pub(crate) fn has_division(text: &str) -> bool {
+    tokenize(text).is_ok_and(|tokens| tokens.iter().any(|token| token.kind == Kind::Symbol && token.text == "/"))
+}
+
 pub(super) fn tokenize(text: &str) -> Result<Vec<Token<'_>>, SyntaxError> {
     let mut tokens = Vec::new();
     let (mut at, mut starts_line) = (0, true);

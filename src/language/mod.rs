@@ -9,7 +9,7 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use lexer::quoted;
+pub(crate) use lexer::{has_division, quoted};
 pub(crate) use parser::{Mistake, SyntaxError};
 pub(crate) use syntax::*;
 

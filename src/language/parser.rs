@@ -110,13 +110,13 @@ impl<'a> Parser<'a> {
         token
     }
 
-    /// Whether the token at `distance` is this symbol or, in any letter case, this word.
     /// Whether the token before is this symbol, with no space after it.
     pub fn touches_previous(&self, symbol: &str) -> bool {
         let previous = self.tokens[..self.position].last().filter(|token| token.kind == Kind::Symbol);
         previous.is_some_and(|token| token.text == symbol && token.range.end == self.peek().range.start)
     }
 
+    /// Whether the token at `distance` is this symbol or, in any letter case, this word.
     pub fn sees_at(&self, distance: usize, spelling: &str) -> bool {
         let token = self.ahead(distance);
         matches!(token.kind, Kind::Word | Kind::Symbol) && token.text.eq_ignore_ascii_case(spelling)

@@ -20,6 +20,8 @@ pub(super) enum ProjectError {
     MissingKey { name: String, key: &'static str },
     #[error("`{key}` does not apply to `{name}`")]
     StrayKey { name: String, key: &'static str },
+    #[error("`{0}` stands under [constants], where it sets nothing")]
+    Misplaced(String),
     #[error("the range of `{0}` is not two numbers in rising order")]
     BadRange(String),
     #[error("`{0}` must be between 1 and 64")]
@@ -37,6 +39,10 @@ impl Problem for ProjectError {
             Self::Malformed(message) if message.contains("escape") || message.contains("unicode") => {
                 "write a Windows path with forward slashes, or in single quotes".into()
             }
+            Self::Malformed(message) if message.starts_with("invalid type: map") => {
+                "put a key that has a dot in quotes, as in \"Crossing.trains\" = [0, 2]".into()
+            }
+            Self::Misplaced(_) => "move it above the first table".into(),
             Self::NoClass(name) => format!("write `{name} = {{ class = \"...\" }}`"),
             Self::Repeated(..) => "give each its own name".into(),
             Self::BadRange(_) => "write it as [lowest, highest]".into(),

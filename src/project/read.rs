@@ -65,6 +65,11 @@ impl Reader {
             measures: raw.measure.into_iter().map(|raw| self.measure(raw)).collect::<Result<_, _>>()?,
             notes: Vec::new(),
         };
+        if let Some((key, _)) =
+            project.constants.iter().find(|(key, _)| ["pool_bound", "max_deferred"].contains(&&*key.value))
+        {
+            return Err(ProjectError::Misplaced(key.value.clone()).at(&key.span));
+        }
         distinct(project.properties.iter().map(|property| &property.name), "property")?;
         distinct(project.measures.iter().map(|measure| &measure.name), "measure")?;
         Ok(project)

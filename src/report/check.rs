@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::explore::ExtentView;
 use super::incidents::{Remark, remarks, unused};
+use super::measures::plain;
 use super::page::Page;
 use super::{Content, Outcome};
 use crate::execution::TraceView;
@@ -187,6 +189,7 @@ impl Judge<'_> {
         self.incidents
             .iter()
             .filter_map(of_incident)
+            .chain(property.is_vacuous.then_some("nothing in this layout can ever trigger it"))
             .chain(blocked)
             .chain(unsought)
             .chain(skipped)
@@ -213,9 +216,16 @@ pub(super) fn premise(assumption: Assumption) -> String {
 pub(crate) struct CheckReport {
     pub system: Arc<System>,
     pub runs: Vec<CheckRun>,
+    pub constants: IndexMap<String, Value>,
 }
 
 impl CheckReport {
+    /// The values of the constants, which the command line may have changed.
+    pub(super) fn settings(&self) -> Option<String> {
+        let values = self.constants.iter().map(|(name, value)| format!("{name} = {}", plain(value))).join(", ");
+        (!values.is_empty()).then(|| format!("The constants are {values}."))
+    }
+
     /// Where a bounded run missed a violation that a stricter assumption, which it should include, found.
     pub(super) fn hidden_by_bounds(&self) -> Vec<String> {
         let mut notes = Vec::new();
@@ -273,6 +283,6 @@ impl Content for CheckReport {
     }
 
     fn json(&self) -> Value {
-        json!({ "model": self.system.name, "runs": self.runs, "notes": self.hidden_by_bounds() })
+        json!({ "model": self.system.name, "constants": self.constants, "runs": self.runs, "notes": self.hidden_by_bounds() })
     }
 }

@@ -55,6 +55,7 @@ pub(super) fn write(report: &CheckReport, page: &mut Page) {
             .unique()
             .for_each(|reason| page.line(format!("  Inconclusive: {reason}.")));
     }
+    report.settings().into_iter().for_each(|settings| page.line(settings));
     report.hidden_by_bounds().iter().for_each(|note| page.line(format!("Note: {note}.")));
     runs.iter().for_each(|run| write_evidence(run, page));
     write_unused(runs, page);

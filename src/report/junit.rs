@@ -31,7 +31,7 @@ fn cases(run: &CheckRun) -> Vec<Case<'_>> {
     properties.chain([findings]).collect()
 }
 
-pub(super) fn render(report: &CheckReport) -> String {
+pub(super) fn render(report: &CheckReport, warnings: &[String]) -> String {
     let mut xml = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"xumlc check\">\n");
     for run in &report.runs {
         let (suite, cases) = (escaped(&format!("{} under {}", report.system.name, run.extent.assumption)), cases(run));
@@ -51,7 +51,13 @@ pub(super) fn render(report: &CheckReport) -> String {
             };
             xml += &format!("    <testcase name=\"{}\" classname=\"{suite}\">{content}</testcase>\n", escaped(name));
         }
-        xml += "  </testsuite>\n";
+        let own = run.warnings.iter().map(|warning| format!("{}: {}", warning.kind, warning.message));
+        let remarks =
+            report.settings().into_iter().chain(warnings.iter().cloned()).chain(own).chain(report.hidden_by_bounds());
+        xml += &format!(
+            "    <system-err>{}</system-err>\n  </testsuite>\n",
+            remarks.map(|remark| escaped(&remark)).join("\n")
+        );
     }
     xml + "</testsuites>\n"
 }

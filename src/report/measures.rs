@@ -16,6 +16,7 @@ pub(crate) struct MeasuresReport {
     /// The constants that take more than one value.
     pub swept: Vec<String>,
     pub points: Vec<Point>,
+    pub skips_behaviour: bool,
     /// Whether behaviour was skipped without the user's consent.
     pub lacks_consent: bool,
 }
@@ -55,6 +56,7 @@ impl Measured {
             estimate.value = if value_is_high && !estimate.value.is_nan() { estimate.high } else { estimate.value };
         }
         own.certain = [own.certain[0].min(corner.certain[0]), own.certain[1].max(corner.certain[1])];
+        own.notes.push("only the middle and the ends of the interval constants were tried, so the band is right only if it is monotone in each".into());
         own.is_complete &= corner.is_complete;
         own.is_approximate |= corner.is_approximate;
         own.notes = own.notes.iter().chain(&corner.notes).unique().cloned().collect();
@@ -156,7 +158,7 @@ impl MeasuresReport {
             });
             let extremes = measured.extremes.map(|ends| {
                 format!(
-                    "over the ends of the interval constants, the value runs from {} to {}; these are its extremes only if it is monotone in each",
+                    "over the ends of the interval constants, the value runs from {} to {}",
                     number(ends[0]),
                     number(ends[1])
                 )
@@ -167,10 +169,22 @@ impl MeasuresReport {
                 .filter(|text| self.points.len() == 1 && !text.is_empty());
             details.chain(notes.iter().cloned()).map(|remark| format!("{}: {remark}.", main.name)).collect_vec()
         };
-        let skipped = self.lacks_consent.then(|| {
-            "Behaviour of the model was skipped, so this is inconclusive; accept that with --opaque abstract.".into()
-        });
-        self.points.iter().flat_map(|point| &point.results).flat_map(of_result).chain(skipped).unique().collect()
+        self.points
+            .iter()
+            .flat_map(|point| &point.results)
+            .flat_map(of_result)
+            .chain(self.skipping())
+            .unique()
+            .collect()
+    }
+
+    fn skipping(&self) -> Option<String> {
+        let consequence = if self.lacks_consent {
+            "so this is inconclusive; accept that with --opaque abstract"
+        } else {
+            "and that was accepted"
+        };
+        self.skips_behaviour.then(|| format!("Behaviour of the model was skipped, {consequence}."))
     }
 }
 
@@ -284,13 +298,16 @@ impl Content for MeasuresReport {
 
     fn rows(&self) -> Option<Vec<Vec<String>>> {
         let constants = self.points.iter().take(1).flat_map(|point| point.constants.keys().cloned());
-        let header =
-            constants.chain(["measure", "value", "low", "high", "unit", "verdict"].map(String::from)).collect();
+        let header = constants
+            .chain(["measure", "value", "low", "high", "unit", "verdict", "notes"].map(String::from))
+            .collect();
         let results = self.points.iter().flat_map(|point| point.results.iter().map(move |measured| (point, measured)));
         let rows = results.flat_map(|(point, measured)| {
             measured.estimates().enumerate().map(move |(index, estimate)| {
                 let figures = [estimate.value, estimate.low, estimate.high]
                     .map(|value| if value.is_finite() { format!("{value:?}") } else { String::new() });
+                let notes =
+                    measured.evaluation.notes.iter().cloned().chain(self.skipping()).filter(|_| index == 0).join("; ");
                 let verdict = self.verdict(measured).filter(|_| index == 0).map_or("", Outcome::word);
                 point
                     .constants
@@ -298,7 +315,7 @@ impl Content for MeasuresReport {
                     .map(plain)
                     .chain([estimate.name.clone()])
                     .chain(figures)
-                    .chain([estimate.unit.into(), verdict.into()])
+                    .chain([estimate.unit.into(), verdict.into(), notes])
                     .collect()
             })
         });

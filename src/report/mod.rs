@@ -125,6 +125,11 @@ impl Report {
         Self { content: Box::new(content), warnings: warnings(notes), origin: None }
     }
 
+    pub(crate) fn with_warnings(mut self, more: impl IntoIterator<Item = String>) -> Self {
+        self.warnings.extend(more.into_iter().map(|warning| printable(&warning).into_owned()));
+        self
+    }
+
     pub(crate) fn with_origin(self, origin: Origin) -> Self {
         Self { origin: Some(origin), ..self }
     }
@@ -162,7 +167,7 @@ impl Report {
 
     /// JUnit XML for a build server, if it is a report of a check.
     pub fn junit(&self) -> Option<String> {
-        self.content.as_check().map(junit::render)
+        self.content.as_check().map(|check| junit::render(check, &self.warnings))
     }
 
     /// Each trace of a check as a sequence diagram in SVG and in PlantUML: a file name, and the content.

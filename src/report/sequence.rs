@@ -176,15 +176,17 @@ fn label(centre: usize, top: usize, text: &str, colour: &str) -> String {
 pub(super) fn files(report: &CheckReport) -> Vec<(String, String)> {
     let (mut files, mut stems) = (Vec::new(), IndexSet::new());
     for run in &report.runs {
-        let of_properties = run.properties.iter().map(|property| (property.name.as_str(), &property.trace));
-        let of_remarks = run.findings.iter().chain(&run.warnings).map(|remark| (remark.kind, &remark.trace));
-        for (name, trace) in of_properties.chain(of_remarks).filter(|(_, trace)| trace.run.is_some()) {
+        let of_properties =
+            run.properties.iter().map(|property| (property.name.as_str(), property.verdict.word(), &property.trace));
+        let of_remarks = run.findings.iter().chain(&run.warnings).map(|remark| (remark.kind, "occurs", &remark.trace));
+        for (name, verdict, trace) in of_properties.chain(of_remarks).filter(|(.., trace)| trace.run.is_some()) {
             let plain = deunicode::deunicode(&format!("{}-{}", shortened(name, 100), run.extent.assumption.rtc));
             let plain = plain.to_lowercase().replace(|c: char| !c.is_ascii_alphanumeric() && c != '_', "-");
             let numbered = (1..).map(|n| if n == 1 { plain.clone() } else { format!("{plain}-{n}") });
             let stem = { numbered }.find(|stem| stems.insert(stem.clone())).unwrap_or_default();
             let doubt = if trace.possibly_spurious { " (possibly spurious)" } else { "" };
-            let (sequence, title) = (Sequence::new(trace), format!("{name} under {}{doubt}", run.extent.assumption));
+            let (sequence, title) =
+                (Sequence::new(trace), format!("{name}: {verdict} under {}{doubt}", run.extent.assumption));
             files.extend([
                 (format!("{stem}.svg"), sequence.svg(&title)),
                 (format!("{stem}.puml"), sequence.plantuml(&title)),

@@ -20,7 +20,7 @@ fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
     format!("[{}]", items.into_iter().map(|item| string(item.as_ref())).join(", "))
 }
 
-/// With `is_layout_valid` false, the objects are written as comments, since their links are still incomplete.
+/// With `is_layout_valid` false, the objects are written as comments, since they would be refused or mean something else.
 pub(crate) fn starter_project(system: &System, model_path: &str, is_layout_valid: bool) -> String {
     let mut lines = vec![
         "# Check this with `xumlc check FILE`; `xumlc inspect FILE` shows how it is read.".to_owned(),

@@ -200,16 +200,17 @@ impl<S: Store> Reactor<'_, S> {
         let point =
             targets.iter().copied().find(|&target| chart.vertices[target].kind == VertexKind::EntryPoint(state));
         let holder = |way: TransitionId| chart.region_holding(state, chart.transitions[way].target);
-        let (ways, onward) = match point {
+        let (ways, are_open) = match point {
             Some(point) if onward.is_empty() => self.ways_from(point, holder)?,
-            Some(_) => (vec![onward[0]], onward.to_vec()),
+            Some(_) => (vec![onward[0]], false),
             None => Default::default(),
         };
         // `None` stands for ways from the entry point that lead straight out again.
         for region in std::iter::once(None).chain(vertex.regions.iter().copied().map(Some)) {
             let ways = ways.iter().copied().filter(|&way| holder(way) == region).collect_vec();
             let escape = match (point.filter(|_| !ways.is_empty()), region) {
-                (Some(point), _) => self.go_on(point, &ways, &onward)?,
+                (Some(point), _) if are_open => self.decide_among(point, ways).and_then(|chain| self.follow(chain))?,
+                (Some(point), _) => self.go_on(point, &ways, onward)?,
                 (None, Some(region)) => self.enter_region(region, heading)?,
                 (None, None) => Escape::None,
             };
@@ -221,22 +222,25 @@ impl<S: Store> Reactor<'_, S> {
         Ok(Escape::None)
     }
 
-    /// The ways from an entry point that are still in question, and the chain if that is decided.
+    /// The ways from an entry point that are still in question, and whether their guards have been found true.
     ///
     /// Each region decides among its own ways, but one that leads straight out again competes with all of them.
     fn ways_from(
         &mut self,
         point: VertexId,
         holder: impl Fn(TransitionId) -> Option<RegionId>,
-    ) -> Result<(Vec<TransitionId>, Chain), Halt> {
+    ) -> Result<(Vec<TransitionId>, bool), Halt> {
         let all = &self.chart.vertices[point].outgoing;
-        let inward = all.iter().copied().filter(|&way| holder(way).is_some()).collect_vec();
-        if inward.is_empty() || inward.len() == all.len() {
-            return Ok((all.clone(), Chain::new()));
+        if all.iter().map(|&way| holder(way).is_some()).all_equal() {
+            return Ok((all.clone(), false));
         }
-        let chain = self.decide(point, all)?;
-        let forks = holder(chain[0]).is_some() && !inward.iter().map(|&way| holder(way)).all_equal();
-        Ok(if forks { (inward, Chain::new()) } else { (vec![chain[0]], chain) })
+        let (inward, outward): (Vec<_>, Vec<_>) =
+            self.open_branches(all)?.into_iter().partition(|&way| holder(way).is_some());
+        let mut options = [inward, outward].into_iter().filter(|ways| !ways.is_empty()).collect_vec();
+        if options.is_empty() {
+            return Err(FaultKind::Stuck.at(FaultSite::Vertex(point)).into());
+        }
+        Ok((options.swap_remove(self.choose(options.len())?), true))
     }
 
     fn complete(&mut self, entered: VertexId) {

@@ -50,7 +50,7 @@ impl<S: Store> Reactor<'_, S> {
         let defers = |&state: &VertexId| chart.vertices[state].deferred.iter().any(|kind| lineage.contains(kind));
         let deferring =
             chart.deferring.iter().copied().filter(defers).filter(|&state| self.is_active(state)).collect_vec();
-        enabled.retain(|chain| !deferring.iter().any(|&state| chart.strictly_contains(source(chain[0]), state)));
+        enabled.retain(|chain| !deferring.iter().any(|&state| lies_within_a_source(chart, state, chain[0])));
         if enabled.is_empty() && !deferring.is_empty() {
             self.record.happenings.push(Happening::Deferred);
             return Ok(self.store.defer(signal).map_err(|kind| kind.at(FaultSite::Deferred))?);
@@ -100,7 +100,7 @@ impl<S: Store> Reactor<'_, S> {
         })
     }
 
-    fn open_branches(&mut self, branches: &[TransitionId]) -> Result<Vec<TransitionId>, Halt> {
+    pub fn open_branches(&mut self, branches: &[TransitionId]) -> Result<Vec<TransitionId>, Halt> {
         let mut open = Vec::new();
         for &id in branches {
             if self.guard_holds(id)? {
@@ -130,7 +130,12 @@ impl<S: Store> Reactor<'_, S> {
 
     /// Decides, in the middle of a reaction, by which of `branches` to leave `vertex`.
     pub fn decide(&mut self, vertex: VertexId, branches: &[TransitionId]) -> Result<Chain, Halt> {
-        let mut open = self.open_branches(branches)?;
+        let open = self.open_branches(branches)?;
+        self.decide_among(vertex, open)
+    }
+
+    /// The same, for branches whose guards have been found true.
+    pub fn decide_among(&mut self, vertex: VertexId, mut open: Vec<TransitionId>) -> Result<Chain, Halt> {
         if open.len() > 1 && matches!(self.object.guards[open[0]], Guard::Probability(_)) {
             open = vec![open[self.branch_on_trail(open.len())?]];
             self.record.decisions.push(Decision::Drawn(open[0]));
@@ -154,12 +159,7 @@ impl<S: Store> Reactor<'_, S> {
     fn fire_conflict_free(&mut self, enabled: Vec<Chain>) -> Result<(), Halt> {
         let chart = self.chart;
         let source = |chain: &Chain| chart.transitions[chain[0]].source;
-        let is_overridden = |outer: &Chain| {
-            let inner_sources = enabled.iter().flat_map(|inner| all_sources(chart, inner[0]));
-            { inner_sources }
-                .any(|inner| all_sources(chart, outer[0]).any(|outer| chart.strictly_contains(outer, inner)))
-        };
-        let candidates = enabled.iter().filter(|chain| !is_overridden(chain)).collect_vec();
+        let candidates = not_overridden(chart, &enabled);
         let would_exit = |chain: &Chain, other: &Chain| {
             let mut exited = chart.reach_of(chain).into_iter().chain(joined_scopes(chart, chain[0]));
             exited.any(|region| chart.region_contains(region, source(other)))
@@ -194,6 +194,31 @@ impl<S: Store> Reactor<'_, S> {
         }
         Ok(())
     }
+}
+
+fn not_overridden<'c>(chart: &Chart, enabled: &'c [Chain]) -> Vec<&'c Chain> {
+    let overrides = |inner: &Chain, outer: &Chain| {
+        all_sources(chart, inner[0]).any(|source| lies_within_a_source(chart, source, outer[0]))
+    };
+    let has_join = enabled.iter().any(|chain| all_sources(chart, chain[0]).count() > 1);
+    // Joins can override each other in a circle, and then none of them yields.
+    let leads_back = |from: &'c Chain, to: &Chain| {
+        let mut reached = vec![from];
+        while let Some(next) =
+            enabled.iter().find(|next| !reached.contains(next) && reached.iter().any(|chain| overrides(chain, next)))
+        {
+            reached.push(next);
+        }
+        reached.contains(&to)
+    };
+    let yields = |outer: &'c Chain| {
+        enabled.iter().any(|inner| overrides(inner, outer) && !(has_join && leads_back(outer, inner)))
+    };
+    enabled.iter().filter(|chain| !yields(chain)).collect()
+}
+
+fn lies_within_a_source(chart: &Chart, state: VertexId, id: TransitionId) -> bool {
+    all_sources(chart, id).any(|source| chart.strictly_contains(source, state))
 }
 
 /// The source of `id`, and those of the transitions that fire with it into a join.

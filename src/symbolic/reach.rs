@@ -140,8 +140,20 @@ impl<'a> Space<'a> {
         let (near, far): (Vec<_>, Vec<_>) =
             succeeding(&self.events, keep).partition(|&(_, rest)| relation.stays_in_object(rest, relation.top(rest)));
         let mut far = far.into_iter().into_group_map();
-        let turns = relation.levels.objects().filter_map(|object| far.remove(&object)).collect_vec();
-        turns.into_iter().map(|own| relation.by_level(near.iter().map(|&(_, rest)| rest).chain(own))).collect()
+        // Objects whose events lie on different levels do not disturb each other, and share a turn.
+        let mut turns: Vec<(usize, Vec<Rest>)> = Vec::new();
+        for own in relation.levels.objects().filter_map(|object| far.remove(&object)) {
+            let levels = own.iter().flat_map(|&rest| [relation.top(rest), relation.bottom(rest)]);
+            let (top, bottom) = levels.minmax().into_option().unwrap_or_default();
+            match turns.iter_mut().find(|(end, _)| *end < top) {
+                Some((end, shared)) => {
+                    *end = bottom;
+                    shared.extend(own);
+                }
+                None => turns.push((bottom, own)),
+            }
+        }
+        turns.into_iter().map(|(_, own)| relation.by_level(near.iter().map(|&(_, rest)| rest).chain(own))).collect()
     }
 
     pub fn satisfying(&mut self, set: Set, condition: Expr) -> Result<Set, Stop> {

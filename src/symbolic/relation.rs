@@ -84,10 +84,15 @@ impl<'a> Relation<'a> {
         self.spans[rest as usize].0
     }
 
+    #[inline]
+    pub fn bottom(&self, rest: Rest) -> usize {
+        self.spans[rest as usize].1
+    }
+
     /// Whether it ends within the object that `level` belongs to.
     #[inline]
     pub fn stays_in_object(&self, rest: Rest, level: usize) -> bool {
-        self.spans[rest as usize].1 <= self.levels.last_of_object[level]
+        self.bottom(rest) <= self.levels.last_of_object[level]
     }
 
     fn number(&mut self, meaning: Meaning, span: (usize, usize)) -> Rest {

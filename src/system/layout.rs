@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
+use indexmap::IndexSet;
 
 use super::classes::{Class, Classes, Member};
 use super::error::{LayoutError, Unknown};
@@ -142,18 +143,22 @@ impl<'a> Layout<'a> {
         Ok(())
     }
 
-    fn link(&mut self, from: ObjectId, role: RoleId, to: ObjectId, span: &Span) -> Result<(), Diagnostic> {
+    fn link(&mut self, from: ObjectId, id: RoleId, to: ObjectId, span: &Span) -> Result<(), Diagnostic> {
         let model = self.classes.model;
-        let (role, other) = (&model.roles[role], &self.objects[to]);
+        let (role, other) = (&model.roles[id], &self.objects[to]);
         if !other.class.chart.lineage.contains(&role.target) {
             let (wanted, found) = (model.classes[role.target].name.clone(), other.class.chart.name.clone());
             return Err(
                 LayoutError::WrongClass { role: role.name.clone(), wanted, object: other.name.clone(), found }.at(span)
             );
         }
-        self.objects[from].links.entry(role.name.clone()).or_default().insert(to);
-        if let Some(opposite) = role.opposite {
-            self.objects[to].links.entry(model.roles[opposite].name.clone()).or_default().insert(from);
+        let mut implied = IndexSet::from([(from, id, to)]);
+        for index in 0.. {
+            let Some(&(from, id, to)) = implied.get_index(index) else { break };
+            let role = &model.roles[id];
+            self.objects[from].links.entry(role.name.clone()).or_default().insert(to);
+            implied.extend(role.opposite.map(|opposite| (to, opposite, from)));
+            implied.extend(role.supersets.iter().map(|&superset| (from, superset, to)));
         }
         Ok(())
     }

@@ -20,6 +20,8 @@ pub(crate) struct Property {
     pub wording: String,
     /// Whether reaching the goals makes it hold (`possible`), rather than violates it.
     pub wants_witness: bool,
+    /// Whether nothing in the layout can trigger it.
+    pub is_vacuous: bool,
     /// One for each object of its `for` class, or else just one.
     pub goals: Vec<Goal>,
 }
@@ -181,9 +183,10 @@ impl Resolver<'_> {
         };
         let goals: Vec<_> =
             contexts.into_iter().map(goal).try_collect().map_err(|error: Diagnostic| error.in_element(&element))?;
+        let is_vacuous = goals.iter().all(|goal| !self.traffic.can_trigger(&goal.target));
         self.traffic.note_vacuity(self.compiler, declared, &goals);
         let wants_witness = matches!(declared.claim, project::Claim::State { modality: Modality::Possible, .. });
-        Ok(Property { name: declared.name.value.clone(), wording: wording(declared), wants_witness, goals })
+        Ok(Property { name: declared.name.value.clone(), wording: wording(declared), wants_witness, is_vacuous, goals })
     }
 
     fn target(&self, claim: &project::Claim, context: Option<ObjectId>) -> Result<Target, Diagnostic> {

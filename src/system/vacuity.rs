@@ -40,7 +40,7 @@ impl Traffic {
         sent.any(|&message| SendPattern::any_matches(patterns, message) && !SendPattern::any_matches(except, message))
     }
 
-    fn can_trigger(&self, target: &Target) -> bool {
+    pub fn can_trigger(&self, target: &Target) -> bool {
         match target {
             Target::State { condition, .. } => condition.as_constant() != Some(0),
             Target::Forbidden(TraceMonitor { starts_armed, after, forbid, until }) => {

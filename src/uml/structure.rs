@@ -57,6 +57,8 @@ pub(crate) struct Role {
     pub target: ClassId,
     pub multiplicity: Multiplicity,
     pub opposite: Option<RoleId>,
+    /// The roles that it subsets.
+    pub supersets: Vec<RoleId>,
     pub span: Span,
 }
 

@@ -172,3 +172,29 @@ fn scenarios_of_a_model_with_skipped_behaviour_need_consent() {
     desk.expect(3, "xumlc scenarios locking.toml");
     desk.expect(0, "xumlc scenarios locking.toml --opaque abstract");
 }
+
+#[test]
+fn an_output_never_replaces_an_input_or_another_output() {
+    let desk = Desk::with_samples();
+    let model = desk.read("crossing.xmi");
+    desk.expect(2, "xumlc export crossing.toml --to dot -o ./crossing.xmi");
+    assert_eq!(desk.expect(2, "xumlc check crossing.toml --json --junit same --report same").out, "");
+    assert_eq!(desk.read("crossing.xmi"), model);
+}
+
+#[test]
+fn every_form_of_a_check_has_the_constants_and_the_warnings() {
+    let desk = Desk::with_samples();
+    let vacuous = "[[property]]\nname = 'p'\nnever = 'k = 1'\n[[property]]\nname = 'q'\nnever = 'trains = k'";
+    desk.write(
+        "k.toml",
+        format!("model = 'crossing.xmi'\n[constants]\nk = 1\n[ranges]\n'Crossing.trains' = [0, 2]\n{vacuous}"),
+    );
+    for form in ["", "--junit -"] {
+        let printed = desk.expect(1, &format!("xumlc check k.toml --set k=2 {form}")).out;
+        assert!(printed.contains("The constants are k = 2") && printed.contains("can ever trigger it"), "{printed}");
+    }
+    desk.expect(1, "xumlc check k.toml --set k=2 --json > saved.json");
+    let replayed = desk.run("xumlc run k.toml --replay saved.json --json").json();
+    assert!(replayed["warnings"].to_string().contains("`k` was 2"));
+}

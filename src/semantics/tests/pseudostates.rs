@@ -312,3 +312,42 @@ fn a_transition_within_any_source_of_a_join_overrides_it() {
         assert_eq!(observe(&sketch, "e"), "| both l r r2");
     }
 }
+
+const TWO_JOINS: &str = "
+machine M
+  initial -> both
+  join j
+  join k
+  state y
+  state z
+  state both
+    region
+      initial -> l
+      state l
+        initial -> l1
+        state l1
+    region
+      initial -> r
+      state r
+        initial -> r1
+        state r1
+  l -> j
+  r1 -> j
+  j -> y : e
+  r -> k
+  l1 -> k
+  k -> z : e";
+
+#[test]
+fn joins_that_override_each_other_only_conflict() {
+    assert!(["| y", "| z"].contains(&observe(TWO_JOINS, "e").as_str()));
+}
+
+#[test]
+fn a_deferral_within_any_source_of_a_join_overrides_it() {
+    let sketch =
+        TWO_JOINS.replace("state r1", "state r1\n          defer e").replace("  l -> j\n  r1 -> j\n  j -> y : e\n", "");
+    for sketch in [sketch.replace("  r -> k\n  l1 -> k", "  l1 -> k\n  r -> k"), sketch] {
+        assert_eq!(observe(&sketch, "e"), "| both l l1 r r1");
+    }
+}

@@ -27,6 +27,13 @@ pub(super) struct Objects {
     namesake: Option<ObjectId>,
 }
 
+impl Objects {
+    /// Whether the name is that of one object and of several.
+    pub fn is_equivocal(&self) -> bool {
+        self.namesake.is_some() && self.members.as_ref().is_some_and(|members| members.len() > 1)
+    }
+}
+
 impl Subject {
     fn alone(&self) -> Meaning {
         Meaning::Objects(Objects {
@@ -71,7 +78,7 @@ impl Compiler<'_> {
     }
 
     pub(super) fn only(&self, objects: Objects, name: &Name, scope: &Scope) -> Result<Subject, Diagnostic> {
-        if objects.namesake.is_some() && objects.members.as_ref().is_some_and(|members| members.len() > 1) {
+        if objects.is_equivocal() {
             self.note_reading(
                 name,
                 "here it is the one object of that name; for all of the class, use `forall` or `exists`",

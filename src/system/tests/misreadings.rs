@@ -113,13 +113,10 @@ fn a_pattern_cannot_test_a_parameter_that_is_left_out() {
 }
 
 #[test]
-fn a_feature_that_is_tied_to_another_withholds_holds() {
+fn a_feature_that_redefines_one_of_another_name_withholds_holds() {
     let sketch = format!("{TRACKS}\nclass Point : Track\n  role legs: Track *\n  attribute grade: Integer = 0");
-    let ties = [
-        ("legs", "subsettedProperty='Track.role.peers'"),
-        ("legs", "redefinedProperty='Track.role.peers'"),
-        ("grade", "redefinedProperty='Track.attribute.rank'"),
-    ];
+    let ties =
+        [("legs", "redefinedProperty='Track.role.peers'"), ("grade", "redefinedProperty='Track.attribute.rank'")];
     for (feature, tie) in ties {
         let model = with_xmi(&sketch, &format!(" name=\"{feature}\""), &format!(" {tie}"), &never("Point.rank = 1"));
         assert_eq!(check(&model).0, "inconclusive", "{tie}");
@@ -128,11 +125,15 @@ fn a_feature_that_is_tied_to_another_withholds_holds() {
 }
 
 #[test]
-fn the_rule_of_a_derived_attribute_beats_its_default_value() {
+fn a_rule_beats_the_default_of_a_derived_attribute_only_if_it_is_a_definition() {
     let rule = "<ownedRule constrainedElement='Track.attribute.ranked'>\
         <specification xmi:type='uml:OpaqueExpression' body='ranked = rank > 0'/></ownedRule>";
     let sketch = TRACKS.replace("  role", "  derived ranked: Boolean = true\n  role");
-    assert_eq!(check(&with_xmi(&sketch, "<ownedBehavior", rule, &never("not ranked"))).0, "violated");
+    let verdict = |sketch: &str, rule: &str| check(&with_xmi(sketch, "<ownedBehavior", rule, &never("not ranked"))).0;
+    assert_eq!(verdict(&sketch, rule), "violated");
+    let invariant = rule.replace("ranked = rank > 0", "rank >= 0");
+    assert_eq!(verdict(&sketch, &invariant), "inconclusive");
+    assert_eq!(verdict(&sketch.replace("= true", "= rank > 0"), &invariant), "violated");
 }
 
 #[test]
@@ -154,7 +155,12 @@ fn text_that_only_looks_like_xuml_is_not_read_as_it() {
     for (language, action) in false_friends {
         assert_eq!(outcome(language, action), "inconclusive", "{action}");
     }
-    for (language, action) in [("C", "n--; n = n/2 - -1"), ("Java", "n = n % 2 // odd"), ("Python", "n = n + 1")] {
+    for (language, action) in [
+        ("C", "n--; n = n/2 - -1"),
+        ("Java", "n = n % 2 // odd"),
+        ("Python", "n = n + 1"),
+        ("JavaScript", "n = /* one */ 1 // or so"),
+    ] {
         assert_eq!(outcome(language, action), "holds", "{action}");
     }
 }
@@ -223,4 +229,15 @@ fn a_machine_beside_the_classifier_behaviour_gets_a_warning() {
 fn two_replacements_for_one_text_are_refused() {
     let project = "[actions]\n'free -> occupied' = ''\n'send report to environment' = 'rank := 1'";
     assert!(testing::try_model(TRACKS, project).err().unwrap().message().contains("`free -> occupied` replaces too"));
+}
+
+#[test]
+fn a_link_also_fills_the_role_that_its_own_subsets() {
+    let sketch = format!("{TRACKS}\nclass Point : Track\n  role legs: Track *");
+    let project =
+        format!("{TWO_TRACKS}p = {{ class = 'Point', legs = 't2' }}\n{}", never("exists p.peers is_true (rank = 2)"));
+    assert_eq!(
+        check(&with_xmi(&sketch, " name=\"legs\"", " subsettedProperty='Track.role.peers'", &project)).0,
+        "violated"
+    );
 }

@@ -9,7 +9,7 @@ use super::omissions::GapKind;
 use super::types::Type;
 use crate::uml::{ClassId, Impact, Multiplicity, Role, RoleId};
 use crate::xmi::input::Element;
-use crate::xmi::kinds;
+use crate::xmi::{dialect, kinds};
 
 impl<'a> Reader<'a> {
     /// The role by which `end` leads from `source` to `target`.
@@ -22,6 +22,7 @@ impl<'a> Reader<'a> {
             target: self.class_id(target),
             multiplicity: self.multiplicity(end, end.kind() == "AssociationEnd"),
             opposite: None,
+            supersets: Vec::new(),
             span: end.span(),
         };
         if end.flag("isDerived") || end.flag("isDerivedUnion") || end.reference("qualifier").is_some() {
@@ -30,8 +31,17 @@ impl<'a> Reader<'a> {
         let id = self.model.roles.push(role);
         self.model.classes[source].roles.push(id);
         self.roles.insert(end, id);
-        self.note_specialisation(source, end);
+        self.note_renaming(source, end);
         id
+    }
+
+    /// Once all roles are read. What is subsetted but is no role cannot be used anyway.
+    pub(super) fn read_subsets(&mut self) {
+        for (end, &id) in &self.roles {
+            let supersets = end.references("subsettedProperty").filter(|&found| !dialect::is_standard_library(found));
+            let supersets = supersets.filter_map(|reference| self.library.resolve(reference, "feature").ok());
+            self.model.roles[id].supersets = supersets.filter_map(|end| self.roles.get(&end).copied()).collect();
+        }
     }
 
     pub(super) fn read_association(&mut self, association: Element<'a>) {

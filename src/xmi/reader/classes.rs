@@ -7,7 +7,7 @@ use super::omissions::GapKind;
 use super::types::Type;
 use super::values::part_of;
 use super::{Reader, Result, wrong_kind};
-use crate::uml::{Attribute, Class, ClassId, DataType, Impact, Language, Text};
+use crate::uml::{Attribute, Class, ClassId, DataType, Impact, Language};
 use crate::xmi::dialect;
 
 use crate::xmi::input::{Element, Reference};
@@ -111,16 +111,12 @@ impl<'a> Reader<'a> {
                 Type::Data(data_type) | Type::Missing(data_type, _) => {
                     let mut attribute = self.attribute(property, data_type)?;
                     let rule = rules.get(&property).copied().or_else(|| property.child("ownedRule"));
-                    if let Some(definition) = self.definition(&attribute.name, rule.filter(|_| attribute.is_derived))?
-                        && attribute.default.replace(definition).is_some()
-                    {
-                        self.gap(
-                            id,
-                            property,
-                            GapKind::Simplified("its rule defines it, and its default value is not used"),
-                        );
+                    if let Some(rule) = rule.filter(|_| attribute.is_derived) {
+                        self.define(id, &mut attribute, rule)?;
                     }
-                    self.note_specialisation(id, property);
+                    if !matches!(attribute.data_type, DataType::Unsupported(_)) {
+                        self.note_renaming(id, property);
+                    }
                     self.model.classes[id].attributes.push(attribute);
                 }
             }
@@ -128,23 +124,15 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Naming a feature again redefines it. UML has two more ways to tie one to another, and neither is followed.
-    pub(super) fn note_specialisation(&mut self, class: ClassId, property: Element<'a>) {
-        let is_renamed =
-            |reference| !self.library.resolve(reference, "feature").is_ok_and(|old| old.name() == property.name());
-        let is_own = |&reference: &Reference| !dialect::is_standard_library(reference);
-        if property.references("redefinedProperty").filter(is_own).any(is_renamed) {
+    /// A feature redefines its namesake in a superclass, but no other.
+    pub(super) fn note_renaming(&mut self, class: ClassId, property: Element<'a>) {
+        let is_renamed = |reference| {
+            !dialect::is_standard_library(reference)
+                && !self.library.resolve(reference, "feature").is_ok_and(|old| old.name() == property.name())
+        };
+        if property.references("redefinedProperty").any(is_renamed) {
             let message = "it is kept apart from the feature that it redefines; give both the same name";
             self.gap(class, property, GapKind::Skipped(message));
-        }
-        if self.roles.contains_key(&property)
-            && property.references("subsettedProperty").any(|reference| is_own(&reference))
-        {
-            self.gap(
-                class,
-                property,
-                GapKind::Skipped("its links are not added to the role that it subsets; give them for both"),
-            );
         }
     }
 
@@ -179,16 +167,27 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// A rule defines a derived attribute as `EXPR`, `derive: EXPR` or `name = EXPR`.
-    fn definition(&mut self, name: &str, rule: Option<Element<'a>>) -> Result<Option<Text>> {
-        let Some(rule) = rule else { return Ok(None) };
-        let Some(text) = self.constraint_text(rule)? else { return Ok(None) };
-        self.definitions.insert(rule);
-        let body = text.body.strip_prefix("derive:").unwrap_or(&text.body).trim_start();
-        let after_name = body.strip_prefix("self.").unwrap_or(body).strip_prefix(name).map(str::trim_start);
-        let defined =
+    /// A rule defines a derived attribute as `derive: EXPR` or `name = EXPR` or, if no default value does, as `EXPR`.
+    fn define(&mut self, class: ClassId, attribute: &mut Attribute, rule: Element<'a>) -> Result<()> {
+        let Some(text) = self.constraint_text(rule)? else { return Ok(()) };
+        let derived = text.body.strip_prefix("derive:").map(str::trim_start);
+        let body = derived.unwrap_or(&text.body).trim_start();
+        let after_name = body.strip_prefix("self.").unwrap_or(body).strip_prefix(&attribute.name).map(str::trim_start);
+        let equated =
             after_name.and_then(|rest| [":=", "==", "="].into_iter().find_map(|sign| rest.strip_prefix(sign)));
-        Ok(part_of(&text, defined.unwrap_or(body).trim()))
+        match (equated.or(derived), &attribute.default) {
+            (None, Some(default)) if matches!(default.body.trim(), "true" | "false") => {
+                let message =
+                    "it may define an attribute that is read as its constant default; write it as `name = ...`";
+                self.gap(class, rule, GapKind::Skipped(message));
+            }
+            (None, Some(_)) => {}
+            (definition, _) => {
+                self.definitions.insert(rule);
+                attribute.default = part_of(&text, definition.unwrap_or(body).trim());
+            }
+        }
+        Ok(())
     }
 
     fn read_class_behaviours(&mut self, class: Element<'a>, id: ClassId) -> Result<()> {

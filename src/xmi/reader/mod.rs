@@ -92,6 +92,7 @@ pub(super) fn read<'a>(library: &'a Library<'a>, documents: &[&'a Document]) -> 
     reader.read_machines()?;
     reader.read_transitions()?;
     reader.read_signals()?;
+    reader.read_subsets();
     reader.note_omissions()?;
     reader.check_limits()?;
     Ok(Model { notes: reader.repairs.notes, ..reader.model })
