@@ -11,11 +11,11 @@ use crate::system::{Chart, RegionId, System, TransitionId, VertexId, VertexKind}
 use crate::uml::{self, DataType, TransitionKind};
 
 pub(crate) fn dot(model: &uml::Model, system: &System, templates: Templates) -> Result<String, Diagnostic> {
-    templates.render("dot.hbs", &Drawing { model, system, escape: dot_escape }.view())
+    templates.render("dot.hbs", Drawing { model, system, escape: dot_escape }.view())
 }
 
 pub(crate) fn plantuml(model: &uml::Model, system: &System, templates: Templates) -> Result<String, Diagnostic> {
-    templates.render("plantuml.hbs", &Drawing { model, system, escape: plantuml_escape }.view())
+    templates.render("plantuml.hbs", Drawing { model, system, escape: plantuml_escape }.view())
 }
 
 /// For the inside of a quoted string. Graphviz reads entities there too.

@@ -131,7 +131,7 @@ pub(crate) fn modest(ground: &Ground, pool_sizes: &[usize], templates: Templates
         "gaps": gaps.iter().map(|gap| json!({ "clock": gap.clock, "exceeded": gap.exceeded, "limit": show(&gap.limit) })).collect_vec(),
         "properties": system.measures.iter().map(|measure| emitter.measure(measure, &gaps)).chain(goals).collect_vec(),
     });
-    templates.render("modest.hbs", &view)
+    templates.render("modest.hbs", view)
 }
 
 impl Emitter<'_> {

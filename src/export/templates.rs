@@ -3,8 +3,8 @@
 use std::io::ErrorKind;
 use std::path::Path;
 
-use handlebars::Handlebars;
-use serde::Serialize;
+use handlebars::{Context, Handlebars};
+use serde_json::Value;
 
 use super::error::ExportError;
 use crate::source::{Diagnostic, Disk, Files, Problem, decode_text};
@@ -23,7 +23,7 @@ pub(crate) struct Templates<'a> {
 
 impl Templates<'_> {
     /// Nothing is escaped here: the view holds text that is already safe in its format.
-    pub(super) fn render(self, name: &str, view: &impl Serialize) -> Result<String, Diagnostic> {
+    pub(super) fn render(self, name: &str, view: Value) -> Result<String, Diagnostic> {
         let failure = |cause: &dyn std::fmt::Display| ExportError::Template(name.into(), cause.to_string()).unplaced();
         let built_in = || {
             BUILT_IN
@@ -43,6 +43,6 @@ impl Templates<'_> {
         handlebars.set_strict_mode(true);
         handlebars.register_escape_fn(handlebars::no_escape);
         handlebars.register_template_string(name, text).map_err(|error| failure(&error))?;
-        handlebars.render(name, view).map_err(|error| failure(&error))
+        handlebars.render_with_context(name, &Context::from(view)).map_err(|error| failure(&error))
     }
 }

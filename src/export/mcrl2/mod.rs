@@ -62,5 +62,5 @@ pub(crate) fn mcrl2(ground: &Ground, templates: Templates) -> Result<String, Dia
         "starters": composition.starters,
         "root": composition.root,
     });
-    templates.render("mcrl2.hbs", &view)
+    templates.render("mcrl2.hbs", view)
 }

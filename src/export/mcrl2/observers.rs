@@ -22,11 +22,12 @@ pub(super) fn change_monitor(plan: &Plan, id: MonitorId) -> Process {
     let mut process = Process::new(plan, names.monitor(id, "monitor"), title);
     let reads = monitor.condition.slots_read();
     plan.declare_copies(&mut process, &reads);
+    let (before, is_defined) = (printer.operand(&monitor.condition), monitor.condition.is_defined());
     for object in monitor.condition.objects_read() {
         let new_value = |slot| plan.published[object][&slot].clone();
         let after = printer.reading(object, &new_value);
-        let is_defined = after.conjunct(&monitor.condition.is_defined());
-        let rises = format!("(!{} && {})", printer.operand(&monitor.condition), after.conjunct(&monitor.condition));
+        let is_defined = after.conjunct(&is_defined);
+        let rises = format!("(!{before} && {})", after.conjunct(&monitor.condition));
         for channel in plan.commits_of(object) {
             let summand =
                 Summand::choosing(plan, channel, |variable| (variable == plan.rises[id]).then(|| rises.clone()));

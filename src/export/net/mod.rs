@@ -21,11 +21,11 @@ pub(crate) fn pnml(ground: &Ground, pool_sizes: &[usize], templates: Templates) 
     let xml = |text: &str| {
         escape(text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")).into_owned()
     };
-    templates.render("pnml.hbs", &view(ground, &construction::build(ground, pool_sizes)?, xml))
+    templates.render("pnml.hbs", view(ground, &construction::build(ground, pool_sizes)?, xml))
 }
 
 pub(crate) fn net_drawing(ground: &Ground, pool_sizes: &[usize], templates: Templates) -> Result<String, Diagnostic> {
-    templates.render("net-dot.hbs", &view(ground, &construction::build(ground, pool_sizes)?, dot_escape))
+    templates.render("net-dot.hbs", view(ground, &construction::build(ground, pool_sizes)?, dot_escape))
 }
 
 fn view(ground: &Ground, net: &Net, escape: fn(&str) -> String) -> serde_json::Value {

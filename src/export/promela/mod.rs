@@ -103,7 +103,7 @@ pub(crate) fn promela(ground: &Ground, pool_sizes: &[usize], templates: Template
         // Last, when all else has been printed.
         "widths": widths.all(),
     });
-    templates.render("promela.hbs", &view)
+    templates.render("promela.hbs", view)
 }
 
 fn integer_type(low: i32, high: i32) -> &'static str {

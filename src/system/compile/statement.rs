@@ -26,14 +26,12 @@ impl Compiler<'_> {
             language::Statement::Send { signal, arguments, target } => {
                 let kind = self.signals.named(&signal.text, || scope.span(&signal.range))?;
                 let arguments = self.arguments(kind, signal, arguments, scope)?;
-                if self.objects(target, scope).is_ok_and(|receivers| receivers.is_equivocal()) {
-                    self.note_reading(
-                        &target[0],
-                        "here it is every object of the class, and not only the one of that name",
-                        scope,
-                    );
+                let receivers = self.parties(target, scope)?;
+                if receivers.len() > 1 && self.objects(target, scope)?.is_equivocal() {
+                    let message = "here it is every object of the class, and not only the one of that name";
+                    self.note_reading(&target[0], message, scope);
                 }
-                Statement::Send { kind, arguments, receivers: self.parties(target, scope)? }
+                Statement::Send { kind, arguments, receivers }
             }
             language::Statement::Assign { target, value } => self.assignment(target, value, scope)?,
             language::Statement::If { condition, then, otherwise } => Statement::If {
