@@ -81,7 +81,8 @@ class Net:
     def shows(self, marking: Marking, states: dict[str, Any]) -> bool:
         wanted = {f"{name} in {state}" for name, own in states.items() for state in own["configuration"]}
         for name, own in states.items():
-            wanted |= {f"{name} with {key} = {value}" for key, value in own.get("attributes", {}).items()}
+            for key, value in own.get("attributes", {}).items():
+                wanted.add(f"{name} with {key} = {value if isinstance(value, str) else json.dumps(value)}")
         return wanted <= set(self.configuration(marking))
 
     def fires(self, scenario: dict[str, Any]) -> bool:

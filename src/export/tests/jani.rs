@@ -1,7 +1,7 @@
 use serde_json::Value;
 
 use super::cases::{self, Case, compare_all};
-use super::{export, violated};
+use super::{export, violated, witnessed};
 use crate::testing::{self, Flavour, Workbench};
 use crate::{Format, Limits, Model, Options, Outcome, Precision, Rtc};
 
@@ -112,6 +112,7 @@ fn storm_finds_the_violations_of_untimed_models() {
             .iter()
             .filter(|(_, value)| value.as_f64().unwrap() > 0.0)
             .map(|(name, _)| name.clone());
-        assert_eq!(reached.collect::<std::collections::BTreeSet<_>>(), violated(&case.model, &case.options));
+        let expected = &violated(&case.model, &case.options) | &witnessed(&case.model, &case.options);
+        assert_eq!(reached.collect::<std::collections::BTreeSet<_>>(), expected);
     });
 }

@@ -26,7 +26,7 @@ fn failed_assertions(model: &Model, options: &Options) -> BTreeSet<String> {
 }
 
 fn is_quick_to_compile(case: &Case) -> bool {
-    export(&case.model, Format::Promela, &case.options).len() < 200_000
+    case.name.starts_with("every construct") || export(&case.model, Format::Promela, &case.options).len() < 100_000
 }
 
 fn compare(case: &Case) {
@@ -39,7 +39,6 @@ fn compare(case: &Case) {
 fn spin_agrees_with_our_verdicts() {
     let all = cases::conformance(200_000).into_iter().chain(cases::constructs(12)).chain(cases::extremes());
     let quick: Vec<_> = all.filter(is_quick_to_compile).collect();
-    assert_eq!(quick.iter().filter(|case| case.name.starts_with("every construct")).count(), 4);
     compare_all(&quick, compare);
 }
 

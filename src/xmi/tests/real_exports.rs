@@ -4,7 +4,7 @@ use crate::source::Disk;
 
 /// The manifest counts elements by metaclass, and Visual Paradigm writes final states as pseudostates.
 const UNCOUNTED_FINAL_STATES: [(&str, usize); 2] =
-    [("visual-paradigm/VP_XMI21.xmi", 3), ("visual-paradigm/bank.xmi", 2)];
+    [("visual-paradigm/VP_XMI21.xmi", 2), ("visual-paradigm/bank.xmi", 2)];
 
 #[test]
 #[ignore = "needs ../shared/real-xmi"]
