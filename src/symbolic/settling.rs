@@ -9,6 +9,9 @@ use crate::system::{Event, ObjectId};
 impl Rulebook<'_> {
     /// If no event can lead back to itself, each has finitely many consequences. Only a full pool could hold those up.
     pub fn always_settles(&self, assumption: Assumption) -> bool {
+        if assumption.pool_bound.is_some() {
+            return false;
+        }
         let mut leads_to = DiGraphMap::<(ObjectId, Cause), ()>::new();
         for (id, rules) in self.rules.iter_enumerated() {
             for (cause, rule) in rules {
@@ -16,7 +19,7 @@ impl Rulebook<'_> {
                     .for_each(|consequence| _ = leads_to.add_edge((id, *cause), consequence, ()));
             }
         }
-        assumption.pool_bound.is_none() && petgraph::algo::toposort(&leads_to, None).is_ok()
+        petgraph::algo::toposort(&leads_to, None).is_ok()
     }
 
     /// All that objects may have to react to because of a rule of `id`.

@@ -64,7 +64,7 @@ impl Emitter<'_> {
             let meaning = if property.wants_witness { "; the assertion fails at a witness" } else { "" };
             json!({
                 // The prefix keeps it clear of the macros in SPIN's C code.
-            "name": space.fresh(format!("holds_{}", self.ground.names.property(property))),
+                "name": space.fresh(format!("holds_{}", self.ground.names.property(property))),
                 "comment": comment(format!("{}{meaning}", property.wording)),
                 "is_reached": all_of([is_reached.as_str(), if property.is_stable_only() { "is_stable" } else { "true" }]),
             })
