@@ -2,155 +2,167 @@
 
 use super::gates::Lit;
 use super::layout::{Layout, Meaning};
-use crate::system::{ObjectId, Slot, SlotKind, System};
-use crate::transition_system::{MonitorState, QueueKind, Role, TransitionSystem, VariableId};
+use crate::system::{Event, ObjectId, Slot, SlotKind, System, VertexId};
+use crate::transition_system::{
+    MonitorState, QueueId, QueueKind, Role, TransitionSystem, VariableId,
+};
 
-impl Layout {
-    /// A fact as a short phrase, such as `r1 in ready` or `not (p1 in left)`.
-    pub fn describe(&self, system: &System, model: &TransitionSystem, fact: Lit) -> String {
-        let phrase = match self.bits[fact.bit()] {
-            Meaning::Is(variable, value) => has_value(system, model, variable, value),
-            Meaning::Digit(variable, place) => {
-                let (Role::Committed(object, slot) | Role::Next(object, slot)) =
-                    model.variables[variable].role
-                else {
-                    unreachable!("only attributes are held in binary")
-                };
-                let name = system
-                    .chart(object)
-                    .attribute_in(slot)
-                    .map_or("", |attribute| &attribute.name);
-                let when = if matches!(model.variables[variable].role, Role::Next(..)) {
-                    " after its work"
-                } else {
-                    ""
-                };
-                format!(
-                    "binary digit {place} of {}.{name} is 1{when}",
-                    system.objects[object].name
-                )
+/// What is said of an object, such as "is in ready", and the opposite.
+pub(crate) struct Phrase {
+    pub affirmed: String,
+    pub denied: String,
+}
+
+impl Phrase {
+    fn is(rest: String) -> Self {
+        Self {
+            affirmed: format!("is {rest}"),
+            denied: format!("is not {rest}"),
+        }
+    }
+
+    fn has(rest: String) -> Self {
+        Self {
+            affirmed: format!("has {rest}"),
+            denied: format!("does not have {rest}"),
+        }
+    }
+
+    pub(super) fn negated_if(self, negate: bool) -> Self {
+        if negate {
+            Self {
+                affirmed: self.denied,
+                denied: self.affirmed,
             }
-            Meaning::Holds(queue, place, event) => {
-                let queue = &model.queues[queue];
-                let kind = match queue.kind {
-                    QueueKind::Pool => "pool",
-                    QueueKind::Deferred => "deferred signals",
-                    QueueKind::Recalled => "recalled signals",
-                };
-                let (event, owner) = (
-                    system.event_name(queue.object, event),
-                    &system.objects[queue.object].name,
-                );
-                format!("{event} is at place {} in the {kind} of {owner}", place + 1)
+        } else {
+            self
+        }
+    }
+
+    fn after_its_work(self) -> Self {
+        Self {
+            affirmed: self.affirmed + " after its work",
+            denied: self.denied + " after its work",
+        }
+    }
+
+    pub(super) fn of_value(
+        system: &System,
+        model: &TransitionSystem,
+        variable: VariableId,
+        value: i32,
+    ) -> Self {
+        let flag = |phrase: Self| phrase.negated_if(value == 0);
+        match model.variables[variable].role {
+            Role::Committed(object, slot) => Self::of_slot(system, object, slot, value),
+            Role::Next(object, slot) => Self::of_slot(system, object, slot, value).after_its_work(),
+            Role::Work(_) if value == 0 => flag(Self::has("work".into())),
+            Role::Work(_) if value == 1 => Self::is("about to commit".into()),
+            Role::Work(_) => Self::has(format!("its list of sends number {} to do", value - 1)),
+            Role::WorkTakesRecalled(_) => flag(Self::is("at work on a recalled signal".into())),
+            Role::WorkRecalls(_) => flag(Self::has("work that recalls signals".into())),
+            Role::Raised(monitor) => {
+                let monitor = &system.monitors[monitor];
+                let condition = &system.chart(monitor.object).conditions[monitor.event].wording;
+                flag(Self::has(format!("when({condition}) raised")))
             }
+            Role::TraceMonitor { property } => {
+                let state = MonitorState::ALL[value as usize].name();
+                Self::has(format!("the monitor of property {} {state}", property + 1))
+            }
+        }
+    }
+
+    fn of_slot(system: &System, object: ObjectId, slot: Slot, value: i32) -> Self {
+        let chart = system.chart(object);
+        let label = |state: VertexId| &chart.vertices[state].label;
+        let state_in = |region| chart.state_with_code(region, value).map(label);
+        let flag = |phrase: Self| phrase.negated_if(value == 0);
+        match chart.slots[slot] {
+            SlotKind::Region(region) => match (state_in(region), chart.regions[region].parent) {
+                (Some(state), _) => Self::is(format!("in {state}")),
+                // A region is active exactly when its state is.
+                (None, Some(parent)) => Self::is(format!("in {}", label(parent))).negated_if(true),
+                (None, None) => Self::is("terminated".into()),
+            },
+            SlotKind::Memory { of, .. } => match state_in(of) {
+                Some(state) => Self::has(format!("{state} as its history")),
+                None => Self::has(format!("a history of {}", chart.describe_region(of)))
+                    .negated_if(true),
+            },
+            SlotKind::Pending(state) => flag(Self::has(format!(
+                "the completion of {} pending",
+                label(state)
+            ))),
+            SlotKind::Spent(timer) => flag(Self::is(format!(
+                "past the timer of {}",
+                chart.describe_timer(timer)
+            ))),
+            SlotKind::Progress(state) => Self::is(format!(
+                "at step {value} of the do-activity of {}",
+                label(state)
+            )),
+            SlotKind::Attribute(index) => {
+                let attribute = &chart.attributes[index];
+                let value = system.value_name(attribute.data_type, value);
+                Self::has(format!("{} = {value}", attribute.name))
+            }
+        }
+    }
+
+    /// That a binary digit is 1.
+    pub(super) fn of_digit(
+        system: &System,
+        model: &TransitionSystem,
+        variable: VariableId,
+        place: usize,
+    ) -> Self {
+        let role = model.variables[variable].role;
+        let (Role::Committed(object, slot) | Role::Next(object, slot)) = role else {
+            unreachable!("only attributes are held in binary")
         };
-        if fact.is_negated() {
-            negated(&phrase)
+        let attribute = system.chart(object).attribute_in(slot);
+        let name = attribute.map_or("", |attribute| &attribute.name);
+        let phrase = Self::has(format!("binary digit {place} of {name} set"));
+        if matches!(role, Role::Next(..)) {
+            phrase.after_its_work()
         } else {
             phrase
         }
     }
-}
 
-fn negated(phrase: &str) -> String {
-    let inner = phrase
-        .strip_prefix("not (")
-        .and_then(|rest| rest.strip_suffix(')'));
-    inner.map_or_else(|| format!("not ({phrase})"), String::from)
-}
-
-fn has_value(
-    system: &System,
-    model: &TransitionSystem,
-    variable: VariableId,
-    value: i32,
-) -> String {
-    let name = |object: ObjectId| &system.objects[object].name;
-    let flag = |phrase: String| {
-        if value == 0 { negated(&phrase) } else { phrase }
-    };
-    match model.variables[variable].role {
-        Role::Committed(object, slot) => slot_has_value(system, object, slot, value),
-        Role::Next(object, slot) => format!(
-            "{} after its work",
-            slot_has_value(system, object, slot, value)
-        ),
-        Role::Work(object) if value == 0 => format!("{} has no work", name(object)),
-        Role::Work(object) if value == 1 => format!("{} is about to commit", name(object)),
-        Role::Work(object) => format!(
-            "{} has its list of sends number {} to do",
-            name(object),
-            value - 1
-        ),
-        Role::WorkTakesRecalled(object) => {
-            flag(format!("{} works on a recalled signal", name(object)))
-        }
-        Role::WorkRecalls(object) => flag(format!("the work of {} recalls signals", name(object))),
-        Role::Raised(monitor) => {
-            let monitor = &system.monitors[monitor];
-            let condition = &system.chart(monitor.object).conditions[monitor.event].wording;
-            flag(format!(
-                "when({condition}) of {} is raised",
-                name(monitor.object)
-            ))
-        }
-        Role::TraceMonitor { .. } => {
-            let number = model
-                .trace_monitors
-                .iter()
-                .take_while(|&&(other, _)| other != variable)
-                .count()
-                + 1;
-            format!(
-                "trace monitor {number} is {}",
-                MonitorState::ALL[value as usize].name()
-            )
-        }
+    pub(super) fn of_place(
+        system: &System,
+        model: &TransitionSystem,
+        queue: QueueId,
+        place: usize,
+        event: Option<Event>,
+    ) -> Self {
+        let queue = &model.queues[queue];
+        let kind = match queue.kind {
+            QueueKind::Pool => "pool",
+            QueueKind::Deferred => "deferred signals",
+            QueueKind::Recalled => "recalled signals",
+        };
+        let held = match event {
+            Some(event) => system.event_name(queue.object, event).to_string(),
+            None => "an event".into(),
+        };
+        Self::has(format!("{held} at place {} of its {kind}", place + 1))
+            .negated_if(event.is_none())
     }
 }
 
-fn slot_has_value(system: &System, object: ObjectId, slot: Slot, value: i32) -> String {
-    let (name, chart) = (&system.objects[object].name, system.chart(object));
-    let label = |region| {
-        chart
-            .state_with_code(region, value)
-            .map(|state| &chart.vertices[state].label)
-    };
-    let flag = |phrase: String| {
-        if value == 0 { negated(&phrase) } else { phrase }
-    };
-    match chart.slots[slot] {
-        SlotKind::Region(region) => match label(region) {
-            Some(state) => format!("{name} in {state}"),
-            // A region is active exactly when its state is.
-            None => match chart.regions[region].parent {
-                Some(parent) => negated(&format!("{name} in {}", chart.vertices[parent].label)),
-                None => format!("{name} has terminated"),
-            },
-        },
-        SlotKind::Memory { of, .. } => match label(of) {
-            Some(state) => format!("{name} remembers {state}"),
-            None => format!("{name} remembers nothing of {}", chart.describe_region(of)),
-        },
-        SlotKind::Pending(state) => flag(format!(
-            "{name} has completed {}",
-            chart.vertices[state].label
-        )),
-        SlotKind::Spent(timer) => flag(format!(
-            "{name} has used up the timer of {}",
-            chart.describe_timer(timer)
-        )),
-        SlotKind::Progress(state) => format!(
-            "{name} is at step {value} of the do-activity of {}",
-            chart.vertices[state].label
-        ),
-        SlotKind::Attribute(index) => {
-            let attribute = &chart.attributes[index];
-            format!(
-                "{name}.{} = {}",
-                attribute.name,
-                system.value_name(attribute.data_type, value)
-            )
-        }
+impl Layout {
+    /// What a fact says of the object that it is about.
+    pub fn phrase(&self, system: &System, model: &TransitionSystem, fact: Lit) -> Phrase {
+        let phrase = match self.bits[fact.bit()] {
+            Meaning::Is(variable, value) => Phrase::of_value(system, model, variable, value),
+            Meaning::Digit(variable, place) => Phrase::of_digit(system, model, variable, place),
+            Meaning::Holds(queue, place, event) => {
+                Phrase::of_place(system, model, queue, place, Some(event))
+            }
+        };
+        phrase.negated_if(fact.is_negated())
     }
 }

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::gates::Lit;
 use super::number::{Number, digit_of, width_of};
 use super::value::{Contents, Value};
-use crate::system::{Event, Interval, ObjectId, SlotKind, System};
+use crate::system::{Event, Interval, SlotKind, System};
 use crate::transition_system::{
     QueueId, QueueKind, QueueOperation, Role, Term, TransitionSystem, VariableId,
 };
@@ -178,22 +178,12 @@ impl Layout {
         Some(self.variable_bits[variable].clone()).filter(|bits| bits.len() > 1)
     }
 
-    /// Whether every state with the first fact has the second.
-    pub fn implies(&self, fact: Lit, other: Lit) -> bool {
-        let are_rivals = fact.bit() != other.bit()
-            && self
-                .rivals(fact.bit())
-                .is_some_and(|rivals| rivals.contains(&other.bit()));
-        fact == other || (are_rivals && !fact.is_negated() && other.is_negated())
-    }
-
-    /// The object whose state a bit is part of. `None` for a trace monitor.
-    pub fn owner(&self, system: &System, model: &TransitionSystem, bit: usize) -> Option<ObjectId> {
+    /// The bits that can only change together with `bit`, if the row is to stand for a state.
+    pub fn tied_to(&self, bit: usize) -> Range<usize> {
         match self.bits[bit] {
-            Meaning::Holds(queue, ..) => Some(model.queues[queue].object),
-            Meaning::Is(variable, _) | Meaning::Digit(variable, _) => {
-                model.variables[variable].role.owner(system)
-            }
+            Meaning::Is(variable, _) => self.variable_bits[variable].clone(),
+            Meaning::Digit(..) => bit..bit + 1,
+            Meaning::Holds(queue, ..) => self.queue_bits[queue].clone(),
         }
     }
 

@@ -7,6 +7,7 @@
 //! - `response`: under global RTC, all the steps from one stable state to the next, with the
 //!   conditions under which their order cannot matter.
 
+mod cells;
 mod describe;
 mod gates;
 mod layout;
@@ -18,7 +19,9 @@ mod step;
 mod tests;
 mod value;
 
-pub(crate) use gates::{Circuit, Lit};
+pub(crate) use cells::{Cell, CellKey, CellValue};
+pub(crate) use describe::Phrase;
+pub(crate) use gates::{Circuit, Copies, Lit};
 pub(crate) use layout::{Grain, Layout};
 pub(crate) use response::{Origin, Responder};
 pub(crate) use state::SymbolicState;

@@ -8,7 +8,7 @@ use super::assumption::Assumption;
 use super::fault::Failure;
 use super::start::starts;
 use super::state::State;
-use super::step::{Step, Successors, successors};
+use super::step::{Step, Successors, steps_of, successors};
 use super::trace::{Incident, Trace, satisfies};
 use crate::source::Problem;
 use crate::system::{Message, System, Target, TraceMonitor};
@@ -67,27 +67,50 @@ impl Trace {
         path: &[State],
         sought: Sought,
     ) -> Result<Self, Mismatch> {
-        let mut prefixes = match start_up(system, path.first(), sought) {
-            Progress::Found(trace) => return Ok(trace),
-            Progress::Prefixes(prefixes) => prefixes,
+        // The object that acts nearly always changes, and in a large system the steps of all the
+        // others would cost far more.
+        let likely_steps = |state: &State, next: &State| {
+            let objects = state.objects.indices();
+            let changed = objects.filter(|&id| state.objects[id] != next.objects[id]);
+            let found = steps_of(system, assumption, state, changed);
+            let is_enough = |step: &Step| leads_to(&step.result, Some(next));
+            found.steps.iter().any(is_enough).then_some(found)
         };
-        for (index, state) in path.iter().enumerate() {
-            let found = successors(system, assumption, state);
-            let next = path.get(index + 1);
-            if next.is_none() && sought.is_shown_by_state(system, state, &found) {
-                let prefix = prefixes.pop().ok_or(Mismatch(index))?;
-                return Ok(prefix.trace);
-            }
-            prefixes = match extend(prefixes, &found.steps, next, sought) {
-                Progress::Found(trace) => return Ok(trace),
-                Progress::Prefixes(longer) => longer,
-            };
-            if prefixes.is_empty() {
-                return Err(Mismatch(index + 1));
-            }
-        }
-        Err(Mismatch(0))
+        follow(system, assumption, path, sought, &likely_steps)
+            .or_else(|_| follow(system, assumption, path, sought, &|_, _| None))
     }
+}
+
+/// `some_steps` may give a part of the steps from a state, given the next one. Otherwise all are tried.
+fn follow(
+    system: &System,
+    assumption: Assumption,
+    path: &[State],
+    sought: Sought,
+    some_steps: &dyn Fn(&State, &State) -> Option<Successors>,
+) -> Result<Trace, Mismatch> {
+    let mut prefixes = match start_up(system, path.first(), sought) {
+        Progress::Found(trace) => return Ok(trace),
+        Progress::Prefixes(prefixes) => prefixes,
+    };
+    for (index, state) in path.iter().enumerate() {
+        let next = path.get(index + 1);
+        let found = next
+            .and_then(|next| some_steps(state, next))
+            .unwrap_or_else(|| successors(system, assumption, state));
+        if next.is_none() && sought.is_shown_by_state(system, state, &found) {
+            let prefix = prefixes.pop().ok_or(Mismatch(index))?;
+            return Ok(prefix.trace);
+        }
+        prefixes = match extend(prefixes, &found.steps, next, sought) {
+            Progress::Found(trace) => return Ok(trace),
+            Progress::Prefixes(longer) => longer,
+        };
+        if prefixes.is_empty() {
+            return Err(Mismatch(index + 1));
+        }
+    }
+    Err(Mismatch(0))
 }
 
 /// Looks for the ways to start up in the state `first`.

@@ -100,6 +100,16 @@ impl Step {
 
 /// Every step that is enabled in `state`, object by object.
 pub(crate) fn successors(system: &System, assumption: Assumption, state: &State) -> Successors {
+    steps_of(system, assumption, state, state.objects.indices())
+}
+
+/// The steps in which one of these objects acts, or gets an input.
+pub(super) fn steps_of(
+    system: &System,
+    assumption: Assumption,
+    state: &State,
+    objects: impl IntoIterator<Item = ObjectId>,
+) -> Successors {
     let mut expansion = Expansion {
         system,
         assumption,
@@ -107,7 +117,7 @@ pub(crate) fn successors(system: &System, assumption: Assumption, state: &State)
         found: Successors::default(),
     };
     let allows_stimuli = !assumption.rtc.is_global() || state.is_stable(system);
-    for id in state.objects.indices() {
+    for id in objects {
         expansion.internal_steps(id);
         if allows_stimuli {
             expansion.stimuli(id);

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::cuts::any_cut;
-use super::record::Process;
+use super::record::{Process, Record};
 use super::tables::Tables;
 use super::waves::{Allowance, Origin, run_waves};
 use crate::circuit::gates::{Circuit, Lit};
@@ -18,6 +18,9 @@ use crate::transition_system::TransitionSystem;
 pub(crate) struct Response<'a> {
     pub next: SymbolicState<'a>,
     pub midway: SymbolicState<'a>,
+    /// Unless this holds, the stimulus is discarded. Then `next` and `midway` are the state before, the
+    /// response is finished, and its order cannot matter.
+    pub is_active: Lit,
     pub is_unfinished: Lit,
     pub order_matters: Lit,
     pub fails: Lit,
@@ -88,6 +91,7 @@ impl<'a> Responder<'a> {
             );
         }
         Response {
+            is_active: is_active(circuit, &record, origin),
             next: record.states.swap_remove(record.waves.len()),
             midway: cut.state,
             is_unfinished: record.is_unfinished,
@@ -95,4 +99,21 @@ impl<'a> Responder<'a> {
             fails: circuit.any(failures),
         }
     }
+}
+
+/// That the first wave changes or sends anything. If not, no other follows.
+fn is_active(circuit: &mut Circuit, record: &Record, origin: Origin) -> Lit {
+    let mut ways = vec![Lit::constant(matches!(origin, Origin::Start(_)))];
+    for turn in record.waves.iter().take(1).flatten() {
+        if let Process::TraceMonitor(_) = turn.process {
+            ways.push(turn.is_active);
+        }
+        for candidate in &turn.candidates {
+            let reaction = candidate.reaction;
+            if !reaction.assignments.is_empty() || !reaction.rule.record.sends.is_empty() {
+                ways.push(candidate.fires);
+            }
+        }
+    }
+    circuit.any(ways)
 }

@@ -1,18 +1,17 @@
-//! Runs the walks and the prover for a query, and turns what they find into answers.
-
-use std::ops::Range;
+//! Takes turns between walks and rounds of the prover, and turns what they find into answers.
 
 use itertools::Itertools;
 
-use super::lemmas::Lemmas;
 use super::parts::{Obligation, Problem};
 use super::prover::{Abort, Prover};
+use super::question::Question;
+use super::tactic::Tactic;
+use super::wording::describe_lemmas;
 use crate::circuit::{Grain, Layout, Responder};
 use crate::engines::checker::{Checker, Query};
 use crate::engines::discovery::Discovery;
-use crate::engines::result::{Answer, Extent, Lemma, Method, PropertyResult, SearchResult};
+use crate::engines::result::{Extent, Lemma, Method, SearchResult};
 use crate::engines::walk::Explorer;
-use crate::execution::witness_weakness;
 use crate::limits::{Stop, Watchdog};
 use crate::semantics::cached::Catalog;
 use crate::semantics::{Assumption, Incident, Mismatch, POOL_CAPACITY, Rtc, start_reactions};
@@ -24,7 +23,7 @@ const MAX_STARTED_OBJECTS: usize = 100_000;
 
 pub(in crate::engines) struct Induction<'a> {
     pub system: &'a System,
-    /// That of the walks before the first proof.
+    /// That of the walks before the first round.
     pub(super) effort_per_object: u64,
 }
 
@@ -32,39 +31,8 @@ impl<'a> Induction<'a> {
     pub fn new(system: &'a System) -> Self {
         Self {
             system,
-            effort_per_object: 40_000,
+            effort_per_object: 20_000,
         }
-    }
-}
-
-/// A property, and the places of its goals among all goals.
-struct Question<'a> {
-    property: &'a Property,
-    goals: Range<usize>,
-    is_proved: bool,
-}
-
-impl Question<'_> {
-    /// What the walks have found that settles it, if anything: a violation, a witness for each goal, or else
-    /// a state in which it cannot be evaluated.
-    fn evidence(&self, explorer: &Explorer) -> Option<Vec<Discovery>> {
-        let found = |kind: fn(usize) -> Discovery| {
-            self.goals
-                .clone()
-                .map(kind)
-                .filter(|&found| explorer.has_discovered(found))
-        };
-        let reached = found(Discovery::Goal).collect_vec();
-        if self.property.wants_witness && reached.len() == self.goals.len() {
-            return Some(reached);
-        }
-        let violation = reached
-            .first()
-            .copied()
-            .filter(|_| !self.property.wants_witness);
-        violation
-            .or_else(|| found(Discovery::Undefined).next())
-            .map(|discovery| vec![discovery])
     }
 }
 
@@ -72,11 +40,14 @@ struct Run<'a> {
     system: &'a System,
     query: Query<'a>,
     catalog: &'a Catalog<'a>,
-    table: &'a RuleTable,
     watchdog: &'a Watchdog,
     questions: Vec<Question<'a>>,
-    effort_per_object: u64,
-    /// Those of the latest proof.
+    /// That of the next walks.
+    effort: u64,
+    /// The round of the prover that comes next.
+    round: u32,
+    /// Whether it is proved that there are no findings but those of the walks.
+    has_all_findings: bool,
     lemmas: Vec<Lemma>,
     always_settles: bool,
 }
@@ -88,16 +59,8 @@ impl Checker for Induction<'_> {
             let extent = Extent::uncounted(Method::Induction, Some(Stop::Unsuited));
             return Ok(SearchResult::open(extent, query.properties.len()));
         };
-        let mut targets = Vec::new();
-        let mut questions = Vec::new();
-        for &property in query.properties {
-            questions.push(Question {
-                property,
-                goals: targets.len()..targets.len() + property.goals.len(),
-                is_proved: false,
-            });
-            targets.extend(property.goals.iter().map(|goal| &goal.target));
-        }
+        let goals = query.properties.iter().flat_map(|property| &property.goals);
+        let targets = goals.map(|goal| &goal.target).collect_vec();
         let catalog = Catalog::new(system, query.assumption);
         let mut explorer = Explorer::new(&catalog, &targets, 0);
         query.limits.with_watchdog("lemmas", |watchdog| {
@@ -105,14 +68,15 @@ impl Checker for Induction<'_> {
                 system,
                 query,
                 catalog: &catalog,
-                table: &table,
                 watchdog,
-                questions,
-                effort_per_object: self.effort_per_object,
+                questions: Question::all(query.properties),
+                effort: self.effort_per_object * system.objects.len() as u64,
+                round: 0,
+                has_all_findings: false,
                 lemmas: Vec::new(),
                 always_settles: false,
             };
-            let stop = run.settle(&mut explorer).err();
+            let stop = run.settle(&mut explorer, &table).err();
             run.result(&mut explorer, stop)
         })
     }
@@ -137,37 +101,6 @@ fn rule_table_if_suited(system: &System, properties: &[&Property]) -> Option<Rul
     RuleTable::new(system).ok()
 }
 
-fn describe_lemmas(problem: &Problem, lemmas: &Lemmas) -> Vec<Lemma> {
-    let Problem {
-        system,
-        model,
-        layout,
-        ..
-    } = *problem;
-    let mut described = Vec::new();
-    for cube in lemmas.alive().map(|lemma| &lemmas.all[lemma].cube) {
-        let owners = cube
-            .iter()
-            .filter_map(|fact| layout.owner(system, model, fact.bit()));
-        let mut classes = owners
-            .map(|object| &system.chart(object).name)
-            .sorted()
-            .dedup();
-        let mut facts = cube
-            .iter()
-            .map(|&fact| layout.describe(system, model, fact));
-        described.push(Lemma {
-            classes: classes.join(", "),
-            never: facts.join(" and "),
-        });
-    }
-    // Different bits can say the same thing in other words, as a state and its regions do.
-    described
-        .into_iter()
-        .unique_by(|lemma| lemma.never.clone())
-        .collect()
-}
-
 fn incidents(explorer: &Explorer) -> impl Iterator<Item = Incident> {
     explorer.discoveries().filter_map(Discovery::incident)
 }
@@ -177,8 +110,19 @@ fn is_cut(explorer: &Explorer) -> bool {
         .any(|incident| matches!(incident, Incident::Failure(failure) if failure.cuts_search()))
 }
 
+fn has_failure(explorer: &Explorer) -> bool {
+    incidents(explorer).any(|incident| matches!(incident, Incident::Failure(_)))
+}
+
+/// What one call of the prover is to show.
+struct Agenda {
+    /// The places of some questions.
+    questions: Vec<usize>,
+    includes_findings: bool,
+}
+
 impl Run<'_> {
-    fn settle(&mut self, explorer: &mut Explorer) -> Result<(), Stop> {
+    fn settle(&mut self, explorer: &mut Explorer, table: &RuleTable) -> Result<(), Stop> {
         if explorer.entries.is_empty() {
             // Every start-up fails, so nothing is reachable.
             for question in &mut self.questions {
@@ -186,14 +130,13 @@ impl Run<'_> {
             }
             return Ok(());
         }
+        let first_effort = self.effort;
         self.walk(explorer)?;
-        let has_failure =
-            incidents(explorer).any(|incident| matches!(incident, Incident::Failure(_)));
-        if Responder::suits(self.system, self.query.assumption) && !has_failure {
-            match self.prove(explorer, Grain::Responses) {
+        if Responder::suits(self.system, self.query.assumption) && !has_failure(explorer) {
+            match self.prove(explorer, table, Grain::Responses) {
                 Ok(()) => return Ok(()),
                 Err(Abort::Stopped(stop)) => return Err(stop),
-                Err(Abort::PremiseFails | Abort::PoolTooSmall) => {}
+                Err(_) => (self.round, self.effort) = (0, first_effort),
             }
         }
         if !explorer.keeps_unstable {
@@ -201,170 +144,171 @@ impl Run<'_> {
             self.walk(explorer)?;
         }
         while !is_cut(explorer) {
-            match self.prove(explorer, Grain::Steps) {
+            match self.prove(explorer, table, Grain::Steps) {
                 Ok(()) => break,
                 Err(Abort::Stopped(stop)) => return Err(stop),
-                Err(Abort::PoolTooSmall) => {}
-                Err(Abort::PremiseFails) if is_cut(explorer) => {}
-                Err(Abort::PremiseFails) => return Err(Stop::Unsuited),
+                Err(Abort::PremiseFails) if !is_cut(explorer) => return Err(Stop::Unsuited),
+                Err(_) => {}
             }
         }
         Ok(())
     }
 
     /// Ends with `Stop::Decided` if something is violated, and no property is left open.
-    fn walk(&self, explorer: &mut Explorer) -> Result<(), Stop> {
-        let end = explorer.effort() + self.effort_per_object * self.system.objects.len() as u64;
+    fn walk(&mut self, explorer: &mut Explorer) -> Result<(), Stop> {
+        let end = explorer.effort() + self.effort;
         while explorer.effort() < end {
             self.watchdog.check()?;
             explorer.explore(end - explorer.effort(), self.watchdog);
-            self.shorten_evidence(explorer);
-            if self.is_decided(explorer) {
-                return Err(Stop::Decided);
-            }
+            self.take_stock(explorer)?;
         }
+        self.effort = self.effort.saturating_mul(2);
         Ok(())
     }
 
-    /// This is done at once, since a time-out would leave no time for it at the end.
-    fn shorten_evidence(&self, explorer: &mut Explorer) {
+    fn take_stock(&self, explorer: &mut Explorer) -> Result<(), Stop> {
+        // Traces are shortened at once, since a time-out would leave no time for it at the end.
         for question in &self.questions {
             for discovery in question.evidence(explorer).unwrap_or_default() {
                 explorer.shorten(discovery, self.watchdog);
             }
         }
-    }
-
-    fn is_decided(&self, explorer: &Explorer) -> bool {
-        let is_violated = |question: &Question| {
-            !question.property.wants_witness && question.evidence(explorer).is_some()
-        };
-        let is_settled =
-            |question: &Question| question.is_proved || question.evidence(explorer).is_some();
-        self.questions.iter().any(is_violated) && self.questions.iter().all(is_settled)
-    }
-
-    /// Proves the properties one after another, and then that there is no further finding.
-    fn prove(&mut self, explorer: &mut Explorer, grain: Grain) -> Result<(), Abort> {
-        let (system, assumption) = (self.system, self.query.assumption);
-        let longest_pool = |object| self.catalog.longest_pool(object).clamp(1, POOL_CAPACITY);
-        let capacities = system.objects.indices().map(longest_pool).collect_vec();
-        let modelled = if grain == Grain::Steps {
-            assumption
-        } else {
-            Assumption::new(Rtc::AtomicGlobal, None)
-        };
-        let model = TransitionSystem::new(
-            system,
-            self.table,
-            modelled,
-            self.query.properties,
-            &capacities,
-        );
-        let layout = Layout::new(system, &model, grain);
-        let responder = (grain == Grain::Responses)
-            .then(|| Responder::new(system, &model, &layout, assumption.rtc.is_atomic()));
-        let problem = Problem::new(system, &model, &layout, responder.as_ref());
-        let mut prover = Prover::new(&problem, self.catalog, explorer, self.watchdog)?;
-
-        for current in 0..self.questions.len() {
-            let question = &self.questions[current];
-            if question.is_proved || question.evidence(prover.explorer).is_some() {
-                continue;
-            }
-            prover.prove(&|obligation, explorer| match obligation {
-                Obligation::Goal(goal) => {
-                    question.goals.contains(&goal)
-                        && !explorer.has_discovered(Discovery::Goal(goal))
-                        && question.evidence(explorer).is_none()
-                }
-                _ => obligation.is_premise(),
-            })?;
-            self.questions[current].is_proved = question.evidence(prover.explorer).is_none();
-            self.lemmas = describe_lemmas(&problem, &prover.lemmas);
-            self.shorten_evidence(prover.explorer);
-            if self.is_decided(prover.explorer) {
-                return Err(Stop::Decided.into());
-            }
+        let questions = || self.questions.iter();
+        if questions().any(|question| question.is_violated(explorer))
+            && questions().all(|question| question.is_settled(explorer))
+        {
+            return Err(Stop::Decided);
         }
-        prover.prove(&|obligation, explorer| match obligation {
-            _ if obligation.is_premise() => true,
-            Obligation::Failure(failure) => {
-                !explorer.has_discovered(Discovery::Incident(Incident::Failure(failure)))
-            }
-            Obligation::Deadlock => {
-                !explorer.has_discovered(Discovery::Incident(Incident::Deadlock))
-            }
-            _ => false,
-        })?;
-        self.lemmas = describe_lemmas(&problem, &prover.lemmas);
-        self.always_settles = grain == Grain::Responses;
         Ok(())
     }
 
-    fn result(
-        &self,
+    /// Goes through rounds until all is settled, or the circuits turn out not to cover the runs.
+    fn prove(
+        &mut self,
         explorer: &mut Explorer,
-        stop: Option<Stop>,
-    ) -> Result<SearchResult, Mismatch> {
+        table: &RuleTable,
+        grain: Grain,
+    ) -> Result<(), Abort> {
+        let (system, assumption) = (self.system, self.query.assumption);
+        let properties = self.query.properties;
+        let longest_pool = |object| self.catalog.longest_pool(object).clamp(1, POOL_CAPACITY);
+        let capacities = system.objects.indices().map(longest_pool).collect_vec();
+        let modelled = match grain {
+            Grain::Steps => assumption,
+            Grain::Responses => Assumption::new(Rtc::AtomicGlobal, None),
+        };
+        let model = TransitionSystem::new(system, table, modelled, properties, &capacities);
+        let layout = Layout::new(system, &model, grain);
+        let responder = (grain == Grain::Responses)
+            .then(|| Responder::new(system, &model, &layout, assumption.rtc.is_atomic()));
+        let problem = Problem::new(system, &model, &layout, responder.as_ref(), properties);
+        let tactic = Tactic::of_round(self.round);
+        let mut prover = Prover::new(&problem, self.catalog, explorer, self.watchdog, tactic)?;
+        loop {
+            let tactic = Tactic::of_round(self.round);
+            for agenda in self.agendas(prover.explorer, tactic) {
+                prover.adopt(tactic);
+                self.attempt(&problem, &mut prover, &agenda)?;
+                self.take_stock(prover.explorer)?;
+            }
+            if self.agendas(prover.explorer, tactic).is_empty() {
+                return Ok(());
+            }
+            self.round += 1;
+            self.walk(prover.explorer)?;
+            if is_cut(prover.explorer) {
+                return Err(Abort::PremiseFails);
+            }
+        }
+    }
+
+    /// Patterns serve all that is open at once. Lemmas of plain facts are made for one thing at a time, so
+    /// that a hard property does not hold up the others.
+    fn agendas(&self, explorer: &Explorer, tactic: Tactic) -> Vec<Agenda> {
+        let questions = self.questions.iter();
+        let open = questions.positions(|question| !question.is_settled(explorer));
+        let mut agendas = Vec::new();
+        let mut last = Agenda {
+            questions: open.collect(),
+            includes_findings: !self.has_all_findings,
+        };
+        if tactic.uses_facts {
+            agendas.extend(last.questions.drain(..).map(|place| Agenda {
+                questions: vec![place],
+                includes_findings: false,
+            }));
+        }
+        if last.includes_findings || !last.questions.is_empty() {
+            agendas.push(last);
+        }
+        agendas
+    }
+
+    /// Notes what the prover can show of an agenda.
+    fn attempt(
+        &mut self,
+        problem: &Problem,
+        prover: &mut Prover,
+        agenda: &Agenda,
+    ) -> Result<(), Abort> {
+        let is_open = |obligation: Obligation, explorer: &Explorer| match obligation {
+            Obligation::Goal(goal) => {
+                let mut questions = agenda.questions.iter().map(|&at| &self.questions[at]);
+                questions.any(|question| question.needs_proof_of(goal, explorer))
+            }
+            _ if obligation.is_premise() => true,
+            _ => {
+                let is_known = |incident| explorer.has_discovered(Discovery::Incident(incident));
+                agenda.includes_findings && !obligation.finding().is_some_and(is_known)
+            }
+        };
+        let given_up = match prover.prove(&is_open) {
+            Ok(given_up) => given_up,
+            Err(Abort::GivenUp) => return Ok(()),
+            Err(abort) => return Err(abort),
+        };
+        let mut has_gained = false;
+        for &place in &agenda.questions {
+            let question = &mut self.questions[place];
+            let mut goals = question.goals.clone().map(Obligation::Goal);
+            question.is_proved = !goals.any(|goal| given_up.contains(&goal))
+                && question.evidence(prover.explorer).is_none();
+            has_gained |= question.is_proved;
+        }
+        if agenda.includes_findings && given_up.iter().all(|own| own.finding().is_none()) {
+            self.has_all_findings = true;
+            has_gained = true;
+        }
+        if has_gained {
+            let described = describe_lemmas(problem, &prover.lemmas);
+            self.lemmas.extend(described.map(|(_, lemma)| lemma));
+            self.always_settles |= problem.layout.grain == Grain::Responses;
+        }
+        Ok(())
+    }
+
+    fn result(self, explorer: &mut Explorer, stop: Option<Stop>) -> Result<SearchResult, Mismatch> {
+        let is_cut = is_cut(explorer);
         let extent = Extent {
-            is_cut: is_cut(explorer),
+            is_cut,
             ..Extent::uncounted(Method::Induction, stop)
         };
         let mut result = SearchResult::open(extent, 0);
         for question in &self.questions {
-            result.properties.push(self.answer(question, explorer)?);
+            let answer = question.answer(self.system, explorer, is_cut, self.watchdog)?;
+            result.properties.push(answer);
         }
         for incident in incidents(explorer).collect_vec() {
-            result.incidents.push((
-                incident,
-                explorer.trace(Discovery::Incident(incident), self.watchdog)?,
-            ));
+            let trace = explorer.trace(Discovery::Incident(incident), self.watchdog)?;
+            result.incidents.push((incident, trace));
         }
-        result.lemmas.clone_from(&self.lemmas);
+        // Different bits can say the same thing, as a state and its regions do.
+        let lemmas = self.lemmas.into_iter();
+        result.lemmas = lemmas.unique_by(|lemma| lemma.never.clone()).collect();
         result.lacks_warnings = true;
+        result.has_no_findings =
+            stop.is_some() && self.has_all_findings && result.incidents.is_empty();
         result.always_settles = self.always_settles;
         Ok(result)
-    }
-
-    fn answer(
-        &self,
-        question: &Question,
-        explorer: &mut Explorer,
-    ) -> Result<PropertyResult, Mismatch> {
-        let context = |goal: usize| question.property.goals[goal - question.goals.start].context;
-        let mut traces = Vec::new();
-        for discovery in question.evidence(explorer).unwrap_or_default() {
-            traces.push((discovery, explorer.trace(discovery, self.watchdog)?));
-        }
-        let (answer, context, method) = match traces
-            .into_iter()
-            .max_by_key(|(_, trace)| witness_weakness(self.system, trace))
-        {
-            Some((Discovery::Goal(goal), trace)) => {
-                (Answer::Reached(trace), context(goal), Method::Walk)
-            }
-            Some((Discovery::Undefined(goal), trace)) => {
-                (Answer::Undefined(trace), context(goal), Method::Walk)
-            }
-            _ if question.is_proved && !is_cut(explorer) => {
-                let unreached = question
-                    .goals
-                    .clone()
-                    .find(|&goal| !explorer.has_discovered(Discovery::Goal(goal)));
-                let unreached = unreached.filter(|_| question.property.wants_witness);
-                (
-                    Answer::Unreachable,
-                    unreached.and_then(context),
-                    Method::Induction,
-                )
-            }
-            _ => (Answer::Open, None, Method::Induction),
-        };
-        Ok(PropertyResult {
-            answer,
-            context,
-            method,
-        })
     }
 }

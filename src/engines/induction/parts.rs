@@ -7,8 +7,8 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 
 use crate::circuit::{Circuit, Layout, Lit, Origin, Responder, SymbolicState, hazards, step};
-use crate::semantics::{Failure, Stimulus};
-use crate::system::System;
+use crate::semantics::{Failure, Incident, Stimulus};
+use crate::system::{ObjectId, Property, System, Target};
 use crate::transition_system::{Term, TransitionSystem, VariableId};
 
 /// Goals that are tested on a state alone come in parts of this many.
@@ -39,6 +39,15 @@ impl Obligation {
             Self::Deadlock | Self::Goal(_) => false,
         }
     }
+
+    /// The finding that it rules out, if any.
+    pub fn finding(self) -> Option<Incident> {
+        match self {
+            Self::Failure(failure) => Some(Incident::Failure(failure)),
+            Self::Deadlock => Some(Incident::Deadlock),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -58,11 +67,19 @@ type Changes = Vec<(usize, Lit)>;
 pub(super) struct PartCircuit {
     pub circuit: Circuit,
     pub changes: Changes,
+    /// Unless this holds, it changes nothing, and no obligation but `ResponseFails` concerns it.
+    pub is_active: Lit,
     /// Each with the condition that it is broken.
     pub obligations: Vec<(Obligation, Lit)>,
 }
 
 impl PartCircuit {
+    /// The condition that an obligation is broken, if it can be.
+    pub fn breaches(&self, wanted: Obligation) -> impl Iterator<Item = Lit> {
+        let own = self.obligations.iter();
+        own.filter_map(move |&(obligation, lit)| (obligation == wanted).then_some(lit))
+    }
+
     /// That a fact holds after the part.
     pub fn next(&self, fact: Lit) -> Lit {
         match self
@@ -85,6 +102,11 @@ pub(super) struct Problem<'a> {
     /// For each variable, the goals that read it and that are tested in the middle of a response.
     midway_goals: IndexVec<VariableId, Vec<usize>>,
     pub parts: Vec<Part>,
+    /// The object of each variable. A trace monitor counts as part of the object that it is made for.
+    pub owners: IndexVec<VariableId, Option<ObjectId>>,
+    /// A *component* is an object, with its number, or a trace monitor without one.
+    pub component_of_bit: Vec<usize>,
+    pub bits_of_component: Vec<Vec<usize>>,
 }
 
 impl<'a> Problem<'a> {
@@ -93,6 +115,7 @@ impl<'a> Problem<'a> {
         model: &'a TransitionSystem<'a>,
         layout: &'a Layout,
         responder: Option<&'a Responder<'a>>,
+        properties: &[&Property],
     ) -> Self {
         let pairs = model
             .goals
@@ -142,7 +165,18 @@ impl<'a> Problem<'a> {
                 first += own.len();
             }
         }
+        let owners = owners(system, model, properties);
+        let bits_of_component = components(model, layout, &owners);
+        let mut component_of_bit = vec![0; layout.bits.len()];
+        for (component, bits) in bits_of_component.iter().enumerate() {
+            for &bit in bits {
+                component_of_bit[bit] = component;
+            }
+        }
         Self {
+            owners,
+            component_of_bit,
+            bits_of_component,
             system,
             model,
             layout,
@@ -155,76 +189,64 @@ impl<'a> Problem<'a> {
 
     /// `depth` matters only for a response.
     pub fn build(&self, part: &Part, depth: usize) -> PartCircuit {
-        let mut circuit = Circuit::new(self.layout.bits.len());
-        let (changes, mut obligations) = self.build_into(&mut circuit, part, depth);
-        obligations.retain(|&(_, is_broken)| is_broken != Lit::FALSE);
-        circuit.freeze();
-        PartCircuit {
-            circuit,
-            changes,
-            obligations,
-        }
-    }
-
-    fn build_into(
-        &self,
-        circuit: &mut Circuit,
-        part: &Part,
-        depth: usize,
-    ) -> (Changes, Vec<(Obligation, Lit)>) {
+        let mut built = PartCircuit {
+            circuit: Circuit::new(self.layout.bits.len()),
+            changes: Vec::new(),
+            is_active: Lit::TRUE,
+            obligations: Vec::new(),
+        };
+        let circuit = &mut built.circuit;
         let current = |circuit: &mut Circuit| {
             SymbolicState::current(self.layout, self.model).with_stability(circuit)
         };
-        match (part, self.responder) {
-            (Part::Steps(commands), _) => {
-                let state = current(circuit);
-                (
-                    step(circuit, &state, &self.model.commands[commands.clone()]).changed_bits(),
-                    Vec::new(),
-                )
+        match part {
+            Part::Steps(commands) => {
+                let (state, commands) = (current(circuit), &self.model.commands[commands.clone()]);
+                built.changes = step(circuit, &state, commands).changed_bits();
             }
-            (Part::Goals(goals), _) => {
+            Part::Goals(goals) => {
                 let state = current(circuit);
-                (
-                    Vec::new(),
-                    self.goal_obligations(circuit, &state, goals.iter().copied()),
-                )
+                built.obligations = self.goal_obligations(circuit, &state, goals.iter().copied());
             }
-            (Part::Hazards, _) => {
+            Part::Hazards => {
                 let state = current(circuit);
                 let hazards = hazards(circuit, self.model, &state);
-                let mut obligations = vec![
-                    (Obligation::Overflow, hazards.overflow),
-                    (Obligation::Deadlock, hazards.deadlock),
-                ];
-                obligations.extend(
-                    hazards
-                        .failures
-                        .into_iter()
-                        .map(|(failure, fails)| (Obligation::Failure(failure), fails)),
-                );
-                (Vec::new(), obligations)
+                built
+                    .obligations
+                    .push((Obligation::Overflow, hazards.overflow));
+                built
+                    .obligations
+                    .push((Obligation::Deadlock, hazards.deadlock));
+                for (failure, fails) in hazards.failures {
+                    built
+                        .obligations
+                        .push((Obligation::Failure(failure), fails));
+                }
             }
-            (Part::Response(origin), Some(responder)) => {
-                let response = responder.respond(circuit, *origin, depth);
-                let mut obligations = vec![
-                    (Obligation::Unfinished, response.is_unfinished),
-                    (Obligation::OrderMatters, response.order_matters),
-                    (Obligation::ResponseFails, response.fails),
-                ];
-                // A goal that reads nothing that changes here stays as false as it was before.
-                let affected = response
-                    .midway
-                    .changed_variables()
-                    .flat_map(|variable| &self.midway_goals[variable]);
-                let affected: BTreeSet<_> = affected.copied().collect();
-                obligations.extend(self.goal_obligations(circuit, &response.midway, affected));
-                (response.next.changed_bits(), obligations)
-            }
-            (Part::Response(_), None) => {
-                unreachable!("a problem without a responder has no such part")
-            }
+            Part::Response(origin) => self.build_response(&mut built, *origin, depth),
         }
+        let obligations = &mut built.obligations;
+        obligations.retain(|&(_, is_broken)| is_broken != Lit::FALSE);
+        built.circuit.freeze();
+        built
+    }
+
+    fn build_response(&self, built: &mut PartCircuit, origin: Origin, depth: usize) {
+        let responder = self.responder.expect("only a responder makes such parts");
+        let response = responder.respond(&mut built.circuit, origin, depth);
+        built.changes = response.next.changed_bits();
+        built.is_active = response.is_active;
+        built.obligations = vec![
+            (Obligation::ResponseFails, response.fails),
+            (Obligation::Unfinished, response.is_unfinished),
+            (Obligation::OrderMatters, response.order_matters),
+        ];
+        // A goal that reads nothing that changes here stays as false as it was before.
+        let changed = response.midway.changed_variables();
+        let affected = changed.flat_map(|variable| &self.midway_goals[variable]);
+        let affected: BTreeSet<_> = affected.copied().collect();
+        let goals = self.goal_obligations(&mut built.circuit, &response.midway, affected);
+        built.obligations.extend(goals);
     }
 
     fn goal_obligations(
@@ -244,16 +266,67 @@ impl<'a> Problem<'a> {
             .collect()
     }
 
-    /// For each state bit, a number for the object or the trace monitor that it belongs to.
-    pub fn components(&self) -> Vec<usize> {
-        let component = |bit| match self.layout.owner(self.system, self.model, bit) {
-            Some(object) => object.index(),
-            // The bits of one variable share their first.
-            None => {
-                self.system.objects.len()
-                    + self.layout.rivals(bit).map_or(bit, |rivals| rivals.start)
-            }
-        };
-        (0..self.layout.bits.len()).map(component).collect()
+    /// The object that acts in a part, or that gets its input.
+    pub fn actor_of(&self, part: &Part) -> Option<ObjectId> {
+        match part {
+            Part::Steps(commands) => Some(self.model.commands[commands.start].object),
+            Part::Response(Origin::Stimulus(stimulus)) => Some(stimulus.object()),
+            Part::Response(Origin::Start(_)) | Part::Goals(_) | Part::Hazards => None,
+        }
     }
+
+    /// The obligations that are of no use without this one, itself included: all goals of its property.
+    pub fn fellows_of(&self, obligation: Obligation) -> Vec<Obligation> {
+        let mut first = 0;
+        for goals in &self.model.goals {
+            let fellows = (first..first + goals.len()).map(Obligation::Goal);
+            if fellows.clone().contains(&obligation) {
+                return fellows.collect();
+            }
+            first += goals.len();
+        }
+        vec![obligation]
+    }
+
+    pub fn object_of(&self, component: usize) -> Option<ObjectId> {
+        (component < self.system.objects.len()).then(|| ObjectId::new(component))
+    }
+
+    pub fn owner(&self, bit: usize) -> Option<ObjectId> {
+        self.object_of(self.component_of_bit[bit])
+    }
+}
+
+fn owners(
+    system: &System,
+    model: &TransitionSystem,
+    properties: &[&Property],
+) -> IndexVec<VariableId, Option<ObjectId>> {
+    let variables = model.variables.iter();
+    let mut owners: IndexVec<_, _> = variables.map(|own| own.role.owner(system)).collect();
+    let goals = properties.iter().flat_map(|property| &property.goals);
+    let monitored = goals.filter(|goal| matches!(goal.target, Target::Forbidden(_)));
+    for (&(variable, _), goal) in model.trace_monitors.iter().zip(monitored) {
+        owners[variable] = goal.context;
+    }
+    owners
+}
+
+/// The state bits of each component.
+fn components(
+    model: &TransitionSystem,
+    layout: &Layout,
+    owners: &IndexVec<VariableId, Option<ObjectId>>,
+) -> Vec<Vec<usize>> {
+    let mut components = vec![Vec::new(); model.pools.len()];
+    for (bits, owner) in layout.variable_bits.iter().zip(owners) {
+        match owner {
+            Some(object) => components[object.index()].extend(bits.clone()),
+            None => components.push(bits.clone().collect()),
+        }
+    }
+    for (bits, queue) in layout.queue_bits.iter().zip(&model.queues) {
+        components[queue.object.index()].extend(bits.clone());
+    }
+    components
 }

@@ -1,24 +1,26 @@
 //! Makes and drops lemmas until every part keeps them all and meets its obligations.
 
 use std::collections::BTreeSet;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
-use super::generalise::generalise;
-use super::lemmas::{LemmaId, Lemmas};
-use super::parts::{Obligation, Part, PartCircuit, Problem};
+use super::lemmas::Lemmas;
+use super::parts::{Obligation, Part, Problem};
+use super::patterns::Guesser;
+use super::progress::Progress;
+use super::repair::Sequel;
 use super::samples::{PoolTooSmall, Samples};
-use super::seed::seed_lemmas;
-use super::visit::{Aim, Counterexample, Visit};
-use crate::circuit::{Lit, Origin, Responder};
-use crate::engines::walk::{Explorer, Snapshot};
-use crate::limits::{Stop, Watchdog};
+use super::tactic::Tactic;
+use super::visit::{Aim, Visit};
+use crate::circuit::Origin;
+use crate::engines::walk::{Explorer, kind_of};
+use crate::limits::{Stop, Watchdog, share_out};
 use crate::semantics::cached::Catalog;
 
-/// The most counterexamples that are taken from one answer of the solver.
-const COUNTEREXAMPLES_PER_ANSWER: usize = 8;
+/// This many parts are checked side by side. It is fixed, so that the course of a proof is too.
+const PARTS_PER_GROUP: usize = 64;
 
 /// Why a proof ends without a result.
 #[derive(Debug)]
@@ -27,6 +29,8 @@ pub(super) enum Abort {
     PoolTooSmall,
     /// A premise of the circuits is false in a reachable state.
     PremiseFails,
+    /// The tactic has no lemma for a premise, or its queries are used up.
+    GivenUp,
 }
 
 impl From<Stop> for Abort {
@@ -44,30 +48,21 @@ impl From<PoolTooSmall> for Abort {
 /// Says whether an obligation still has to be proved, given what the walks have found.
 pub(super) type IsOpen<'a> = &'a dyn Fn(Obligation, &Explorer) -> bool;
 
-/// What has been shown about one part.
-struct PartState {
-    circuit: Rc<PartCircuit>,
-    depth: usize,
-    /// The lemmas that it may break, and that it has not been shown to keep.
-    unchecked: Vec<LemmaId>,
-    met: BTreeSet<Obligation>,
-    /// The components whose lemmas all that may rest on.
-    region: FixedBitSet,
-    /// How many lemmas had been dropped before any of that was shown, or were since found not to matter.
-    drops_seen: usize,
-    /// How many lemmas had been made when the last of that was shown.
-    lemmas_seen: usize,
-}
-
 pub(super) struct Prover<'p, 'a> {
-    problem: &'p Problem<'p>,
+    pub problem: &'p Problem<'p>,
     pub explorer: &'p mut Explorer<'a>,
-    watchdog: &'p Watchdog,
-    samples: Samples<'p>,
+    pub watchdog: &'p Watchdog,
+    pub samples: Samples<'p>,
+    /// The first sample.
+    pub usual: Arc<FixedBitSet>,
+    pub tactic: Tactic,
+    pub guesser: Guesser<'p>,
     pub lemmas: Lemmas,
-    parts: Vec<PartState>,
-    /// For each state bit, the parts that may change it.
-    changers: Vec<Vec<usize>>,
+    pub parts: Vec<Progress>,
+    /// The parts that are brought up to date first: one of each kind, and those that have needed new lemmas.
+    leading: Vec<usize>,
+    /// The obligations for which the tactic has found no lemma.
+    pub given_up: BTreeSet<Obligation>,
 }
 
 impl<'p, 'a> Prover<'p, 'a> {
@@ -76,337 +71,282 @@ impl<'p, 'a> Prover<'p, 'a> {
         catalog: &'p Catalog<'p>,
         explorer: &'p mut Explorer<'a>,
         watchdog: &'p Watchdog,
+        tactic: Tactic,
     ) -> Result<Self, Abort> {
-        let mut prover = Self {
+        let mut samples = Samples::new(catalog, problem);
+        samples.catch_up(explorer)?;
+        // With no sample, even the empty set of facts would look unreachable.
+        let first = samples.find(&[]).ok_or(Abort::PremiseFails)?;
+        let usual = samples.prober.encode(&explorer.entries[first].snapshot)?;
+        let usual = Arc::new(usual.clone());
+        let lemmas = Lemmas::new(problem);
+        let circuits = in_parallel(watchdog, &problem.parts, |part| {
+            watchdog.check().map(|()| problem.build(part, 0))
+        });
+        let mut parts = Vec::new();
+        for circuit in circuits {
+            parts.push(Progress::new(Arc::new(circuit?), 0, &lemmas));
+        }
+        let guesser = Guesser::new(problem, tactic.reach);
+        Ok(Self {
+            leading: one_of_each_kind(problem, &guesser),
             problem,
             explorer,
             watchdog,
-            samples: Samples::new(catalog, problem.model, problem.layout),
-            lemmas: Lemmas::new(problem.components()),
-            parts: Vec::new(),
-            changers: vec![Vec::new(); problem.layout.bits.len()],
-        };
-        prover.take_new_samples()?;
-        // With no sample, even the empty set of facts would look unreachable.
-        if prover.samples.len() == 0 {
-            return Err(Abort::PremiseFails);
-        }
-
-        for cube in seed_lemmas(
-            problem.system,
-            problem.layout,
-            &prover.samples,
-            &prover.lemmas,
-        ) {
-            prover.lemmas.add(cube, None);
-        }
-        for place in 0..problem.parts.len() {
-            watchdog.check()?;
-            let state = prover.build_part(place, 0);
-            prover.parts.push(state);
-        }
-        Ok(prover)
+            samples,
+            usual,
+            tactic,
+            guesser,
+            lemmas,
+            parts,
+            given_up: BTreeSet::new(),
+        })
     }
 
-    fn build_part(&mut self, place: usize, depth: usize) -> PartState {
-        let circuit = self.problem.build(&self.problem.parts[place], depth);
-        for &(bit, _) in &circuit.changes {
-            if !self.changers[bit].contains(&place) {
-                self.changers[bit].push(place);
+    /// Goes on with another tactic, and forgets what the last one gave up.
+    pub fn adopt(&mut self, tactic: Tactic) {
+        self.tactic = tactic;
+        self.guesser = Guesser::new(self.problem, tactic.reach);
+    }
+
+    /// Makes the lemmas inductive. They then imply that no obligation is broken that is still open, but for
+    /// those that it returns. After `Abort::GivenUp` there are no lemmas.
+    pub fn prove(&mut self, is_open: IsOpen) -> Result<BTreeSet<Obligation>, Abort> {
+        let outcome = self.make_inductive(is_open);
+        let given_up = std::mem::take(&mut self.given_up);
+        if let Err(Abort::GivenUp) = outcome {
+            self.lemmas = Lemmas::new(self.problem);
+            self.leading = one_of_each_kind(self.problem, &self.guesser);
+            for part in &mut self.parts {
+                part.start_afresh(&self.lemmas);
             }
         }
-        self.unproved(Rc::new(circuit), depth)
+        outcome.map(|()| given_up)
     }
 
-    /// The state of a part about which nothing has been shown.
-    fn unproved(&self, circuit: Rc<PartCircuit>, depth: usize) -> PartState {
-        let lemmas = &self.lemmas;
-        let components = circuit
-            .changes
-            .iter()
-            .map(|&(bit, _)| lemmas.component_of_bit[bit])
-            .sorted()
-            .dedup();
-        let is_touched = |&lemma: &LemmaId| {
-            lemmas.all[lemma]
-                .cube
-                .iter()
-                .any(|&fact| circuit.next(fact) != fact)
-        };
-        let unchecked = components
-            .flat_map(|component| lemmas.by_component[component].iter().copied())
-            .filter(is_touched)
-            .collect();
-        PartState {
-            circuit,
-            depth,
-            unchecked,
-            met: BTreeSet::new(),
-            region: FixedBitSet::with_capacity(lemmas.by_component.len()),
-            drops_seen: lemmas.dropped.len(),
-            lemmas_seen: 0,
-        }
-    }
-
-    /// Returns when the lemmas are inductive, and imply that no obligation that is still open is broken.
-    pub fn prove(&mut self, is_open: IsOpen) -> Result<(), Abort> {
+    fn make_inductive(&mut self, is_open: IsOpen) -> Result<(), Abort> {
         self.take_new_samples()?;
         loop {
-            let mut has_visited = false;
-            for place in 0..self.parts.len() {
-                if !self.parts[place].unchecked.is_empty()
-                    || !self.open_obligations(place, is_open).is_empty()
-                {
-                    self.visit(place, is_open)?;
-                    has_visited = true;
-                }
+            self.settle_leading_parts(is_open)?;
+            self.sweep(is_open)?;
+            // No guess contradicts a sample, but the proof must not depend on that.
+            let initial = 0..self.problem.model.starts.len();
+            for lemma in self.samples.refuted(&self.lemmas, initial) {
+                self.lemmas.drop(lemma);
+            }
+            for part in &mut self.parts {
+                part.withdraw_if_unfounded(&self.lemmas);
+            }
+            if (0..self.parts.len()).all(|place| !self.has_work(place, is_open)) {
+                return Ok(());
+            }
+        }
+    }
+
+    pub fn is_wanted(&self, aim: Aim, is_open: IsOpen) -> bool {
+        match aim {
+            Aim::Keep(lemma) => self.lemmas.all[lemma].is_alive,
+            Aim::Avoid(obligation) => {
+                !self.given_up.contains(&obligation) && is_open(obligation, self.explorer)
+            }
+        }
+    }
+
+    fn has_work(&self, place: usize, is_open: IsOpen) -> bool {
+        let is_wanted = |obligation| self.is_wanted(Aim::Avoid(obligation), is_open);
+        let batch = self.parts[place].next_batch(&self.lemmas, is_wanted);
+        batch.is_some()
+    }
+
+    /// Most lemmas are found here, before any time is spent on the many parts that are alike.
+    fn settle_leading_parts(&mut self, is_open: IsOpen) -> Result<(), Abort> {
+        loop {
+            let changes = self.lemmas.changes();
+            for group in self.leading.clone().chunks(PARTS_PER_GROUP / 4) {
+                self.bring_up_to_date(group, is_open)?;
             }
             // Looking for proofs that have lost their ground is left until nothing else is to do.
-            if !has_visited && !self.withdraw_unfounded_proofs() {
-                return Ok(());
+            if self.lemmas.changes() == changes {
+                let mut has_withdrawn = false;
+                for &place in &self.leading {
+                    has_withdrawn |= self.parts[place].withdraw_if_unfounded(&self.lemmas);
+                }
+                if !has_withdrawn {
+                    return Ok(());
+                }
             }
         }
     }
 
-    /// Forgets what was shown about each part that may have relied on a lemma that has since been dropped.
-    /// Says whether there was any.
-    fn withdraw_unfounded_proofs(&mut self) -> bool {
-        let mut has_withdrawn = false;
-        for place in 0..self.parts.len() {
-            if self.may_be_unfounded(place) {
-                self.parts[place] = self.unproved(
-                    Rc::clone(&self.parts[place].circuit),
-                    self.parts[place].depth,
-                );
-                has_withdrawn = true;
+    /// Goes through all parts once.
+    fn sweep(&mut self, is_open: IsOpen) -> Result<(), Abort> {
+        let stride = self.parts.len().div_ceil(PARTS_PER_GROUP);
+        for first in 0..stride {
+            // Each group is spread over the whole layout, so that missing lemmas show early.
+            let group = (first..self.parts.len()).step_by(stride).collect_vec();
+            for &place in &group {
+                self.parts[place].withdraw_if_unfounded(&self.lemmas);
             }
-            self.parts[place].drops_seen = self.lemmas.dropped.len();
-        }
-        has_withdrawn
-    }
-
-    fn may_be_unfounded(&self, place: usize) -> bool {
-        let part = &self.parts[place];
-        self.lemmas.dropped[part.drops_seen..].iter().any(|&lemma| {
-            let mut components = self.lemmas.all[lemma].components.iter();
-            lemma < part.lemmas_seen && components.all(|&component| part.region.contains(component))
-        })
-    }
-
-    fn open_obligations(&self, place: usize, is_open: IsOpen) -> Vec<Obligation> {
-        let part = &self.parts[place];
-        let all = part
-            .circuit
-            .obligations
-            .iter()
-            .map(|&(obligation, _)| obligation);
-        all.filter(|&obligation| {
-            !part.met.contains(&obligation) && is_open(obligation, self.explorer)
-        })
-        .collect()
-    }
-
-    /// Shows all that is still to be shown about one part, or makes it start afresh.
-    fn visit(&mut self, place: usize, is_open: IsOpen) -> Result<(), Abort> {
-        let circuit = Rc::clone(&self.parts[place].circuit);
-        let mut visit = Visit::new(&circuit, self.problem.layout, &self.lemmas, self.watchdog);
-        // The premises come first, since what the circuit says of the rest depends on them.
-        let obligations = self.open_obligations(place, is_open);
-        let mut batches =
-            obligations.chunk_by(|a, b| a.is_premise() == b.is_premise() && !a.is_premise());
-        loop {
-            let aims = match batches.next() {
-                Some(batch) => batch.iter().copied().map(Aim::Avoid).collect_vec(),
-                None => {
-                    let unchecked = std::mem::take(&mut self.parts[place].unchecked)
-                        .into_iter()
-                        .sorted()
-                        .dedup();
-                    unchecked
-                        .filter(|&lemma| self.lemmas.all[lemma].is_alive)
-                        .map(Aim::Keep)
-                        .collect()
-                }
-            };
-            if aims.is_empty() {
-                break;
-            }
-            visit.aim_at(&aims, &self.lemmas);
-            let is_met = self.meet_aims(place, &mut visit, is_open)?;
-            if !is_met {
-                return Ok(());
-            }
-            let part = &mut self.parts[place];
-            part.region.union_with(&visit.region);
-            part.lemmas_seen = self.lemmas.all.len();
-            for aim in aims {
-                if let Aim::Avoid(obligation) = aim {
-                    part.met.insert(obligation);
-                }
+            let changes = self.lemmas.changes();
+            self.bring_up_to_date(&group, is_open)?;
+            if self.lemmas.changes() > changes {
+                self.settle_leading_parts(is_open)?;
             }
         }
         Ok(())
     }
 
-    /// Deals with counterexamples until there is none. Returns false if the part has to start afresh.
+    /// Checks some parts side by side, and then visits those that need new lemmas.
+    fn bring_up_to_date(&mut self, group: &[usize], is_open: IsOpen) -> Result<(), Abort> {
+        let mut open = BTreeSet::new();
+        for &place in group {
+            let obligations = self.parts[place].circuit.obligations.iter();
+            let obligations = obligations.map(|&(obligation, _)| obligation);
+            open.extend(obligations.filter(|&own| self.is_wanted(Aim::Avoid(own), is_open)));
+        }
+        let (problem, lemmas, parts) = (self.problem, &self.lemmas, &self.parts);
+        let (usual, watchdog) = (&*self.usual, self.watchdog);
+        let checked = in_parallel(watchdog, group, |&place| {
+            check(
+                problem,
+                parts[place].clone(),
+                lemmas,
+                &open,
+                usual,
+                watchdog,
+            )
+        });
+        for (&place, progress) in group.iter().zip(checked) {
+            self.parts[place] = progress?;
+        }
+        for &place in group {
+            let changes = self.lemmas.changes();
+            while self.has_work(place, is_open) {
+                self.visit(place, is_open)?;
+            }
+            if self.lemmas.changes() > changes && !self.leading.contains(&place) {
+                self.leading.push(place);
+            }
+        }
+        Ok(())
+    }
+
+    /// Shows all that is still to be shown about one part, or makes it start afresh.
+    fn visit(&mut self, place: usize, is_open: IsOpen) -> Result<(), Abort> {
+        let circuit = Arc::clone(&self.parts[place].circuit);
+        let usual = Arc::clone(&self.usual);
+        let mut visit = Visit::new(self.problem, &circuit, &usual, self.watchdog);
+        loop {
+            let is_wanted = |obligation| self.is_wanted(Aim::Avoid(obligation), is_open);
+            let Some(batch) = self.parts[place].next_batch(&self.lemmas, is_wanted) else {
+                return Ok(());
+            };
+            visit.aim_at(&batch, &self.lemmas);
+            if self.meet_aims(place, &mut visit, is_open)? == Sequel::StartAfresh {
+                return Ok(());
+            }
+            let (given_up, explorer) = (&self.given_up, &*self.explorer);
+            let is_wanted = |own| !given_up.contains(&own) && is_open(own, explorer);
+            self.parts[place].record(&batch, &visit, &self.lemmas, is_wanted);
+        }
+    }
+
+    /// Deals with counterexamples until there is none.
     fn meet_aims(
         &mut self,
         place: usize,
         visit: &mut Visit,
         is_open: IsOpen,
-    ) -> Result<bool, Abort> {
+    ) -> Result<Sequel, Abort> {
         loop {
-            let counterexamples = visit.next_counterexamples(COUNTEREXAMPLES_PER_ANSWER)?;
+            let counterexamples = visit.next_counterexamples(&self.lemmas)?;
             if counterexamples.is_empty() {
-                return Ok(true);
+                return Ok(Sequel::Continue);
             }
             let first_new = self.lemmas.all.len();
             for counterexample in counterexamples {
-                let facts = &counterexample.facts;
-                let is_ruled_out = self.lemmas.all[first_new..]
-                    .iter()
-                    .any(|lemma| self.implies(facts, &lemma.cube));
-                if is_ruled_out {
-                    continue;
+                let mut new = first_new..self.lemmas.all.len();
+                let is_ruled_out =
+                    new.any(|id| self.lemmas.is_broken_in(id, &counterexample.state));
+                if !is_ruled_out
+                    && self.is_wanted(counterexample.aim, is_open)
+                    && self.repair(place, visit, &counterexample, is_open)? == Sequel::StartAfresh
+                {
+                    return Ok(Sequel::StartAfresh);
                 }
-                let Some(entry) = self.samples.find(facts).or_else(|| self.start_of(place)) else {
-                    let lemma = self.learn(&counterexample);
-                    visit.assume(lemma, &self.lemmas);
-                    continue;
-                };
-                if !self.follow_up(place, entry, counterexample.aim, is_open)? {
-                    self.recover(place, counterexample.aim)?;
-                    return Ok(false);
-                }
-                visit.retain_aims(|aim| self.is_wanted(aim, is_open));
-                break;
             }
+            visit.retain_aims(|aim| self.is_wanted(aim, is_open));
         }
     }
 
-    /// Whether a state with these facts surely has those of `cube`.
-    fn implies(&self, facts: &[Lit], cube: &[Lit]) -> bool {
-        cube.iter().all(|&wanted| {
-            facts
-                .iter()
-                .any(|&fact| self.problem.layout.implies(fact, wanted))
-        })
-    }
-
-    /// The entry of the archive in which a start-up begins, if the part is one.
-    fn start_of(&self, place: usize) -> Option<usize> {
-        let Part::Response(Origin::Start(start)) = self.problem.parts[place] else {
-            return None;
-        };
-        Some(
-            self.problem.model.starts[..start]
-                .iter()
-                .filter(|earlier| earlier.valuation.is_ok())
-                .count(),
-        )
-    }
-
-    fn is_wanted(&self, aim: Aim, is_open: IsOpen) -> bool {
-        match aim {
-            Aim::Keep(lemma) => self.lemmas.all[lemma].is_alive,
-            Aim::Avoid(obligation) => is_open(obligation, self.explorer),
-        }
-    }
-
-    fn learn(&mut self, counterexample: &Counterexample) -> LemmaId {
-        let cube = generalise(&self.samples, self.problem.layout, &counterexample.facts);
-        let supported = if let Aim::Keep(lemma) = counterexample.aim {
-            Some(lemma)
-        } else {
-            None
-        };
-        let id = self.lemmas.add(cube, supported);
-        for &place in self.lemmas.all[id]
-            .cube
-            .iter()
-            .flat_map(|fact| &self.changers[fact.bit()])
-        {
-            let unchecked = &mut self.parts[place].unchecked;
-            if unchecked.last() != Some(&id) {
-                unchecked.push(id);
-            }
-        }
-        self.watchdog.count(1);
-        id
-    }
-
-    /// Really takes the steps of a part from a sample. Says whether that has done away with the aim.
-    fn follow_up(
-        &mut self,
-        place: usize,
-        entry: usize,
-        aim: Aim,
-        is_open: IsOpen,
-    ) -> Result<bool, Abort> {
-        if matches!(
-            aim,
-            Aim::Avoid(Obligation::Unfinished | Obligation::OrderMatters)
-        ) {
-            return Ok(false);
-        }
-        let start = self.start_of(place);
-        let (encoder, lemmas) = (&mut self.samples.encoder, &self.lemmas);
-        let mut is_wanted = |snapshot: &Snapshot| match aim {
-            Aim::Keep(lemma) => encoder.has_all(snapshot, &lemmas.all[lemma].cube),
-            Aim::Avoid(_) => encoder.for_each_bit(snapshot, |_| {}).is_err(),
-        };
-        let (is_found, object) = match self.problem.parts[place] {
-            Part::Response(Origin::Stimulus(stimulus)) => (
-                self.explorer
-                    .respond_from(entry, Some(stimulus), &mut is_wanted),
-                Some(stimulus.object()),
-            ),
-            Part::Response(Origin::Start(_)) => (
-                self.explorer
-                    .respond_from(start.unwrap_or(entry), None, &mut is_wanted),
-                None,
-            ),
-            Part::Steps(_) | Part::Goals(_) | Part::Hazards => {
-                (self.explorer.step_from(entry, &mut is_wanted), None)
-            }
-        };
-        if is_found {
-            self.explorer.explore_around_latest(object);
-        }
-        self.take_new_samples()?;
-        Ok(!self.is_wanted(aim, is_open))
-    }
-
-    /// Makes a part start afresh after a counterexample from a reachable state that real steps do not bear
-    /// out. Its premises must then be false there.
-    fn recover(&mut self, place: usize, aim: Aim) -> Result<(), Abort> {
-        let PartState { circuit, depth, .. } = &self.parts[place];
-        self.parts[place] = match aim {
-            Aim::Avoid(Obligation::Unfinished) if *depth < Responder::MAX_DEPTH => {
-                self.build_part(place, depth + 1)
-            }
-            // The premises may have been shown only with the help of a false lemma.
-            _ if self.may_be_unfounded(place) => self.unproved(Rc::clone(circuit), *depth),
-            _ => return Err(Abort::PremiseFails),
-        };
-        Ok(())
+    /// Builds the circuit of a response anew, with room for longer ones.
+    pub fn deepen(&mut self, place: usize) {
+        let depth = self.parts[place].depth + 1;
+        let circuit = self.problem.build(&self.problem.parts[place], depth);
+        self.parts[place] = Progress::new(Arc::new(circuit), depth, &self.lemmas);
     }
 
     /// Drops the lemmas that new samples refute.
-    fn take_new_samples(&mut self) -> Result<(), Abort> {
+    pub fn take_new_samples(&mut self) -> Result<(), Abort> {
         let known = self.samples.len();
         self.samples.catch_up(self.explorer)?;
-        if self.samples.len() > known {
-            let is_refuted = |&lemma: &LemmaId| {
-                self.samples
-                    .having(&self.lemmas.all[lemma].cube, known)
-                    .next()
-                    .is_some()
-            };
-            for lemma in self.lemmas.alive().filter(is_refuted).collect_vec() {
-                self.lemmas.refute(lemma);
-            }
+        self.guesser.catch_up(&self.samples);
+        for lemma in self
+            .samples
+            .refuted(&self.lemmas, known..self.samples.len())
+        {
+            self.lemmas.drop(lemma);
         }
         Ok(())
     }
+}
+
+/// The places of some parts, such that every other part is like one of them.
+fn one_of_each_kind(problem: &Problem, guesser: &Guesser) -> Vec<usize> {
+    let likeness = |&place: &usize| {
+        let part = &problem.parts[place];
+        let stimulus = match part {
+            Part::Response(Origin::Stimulus(stimulus)) => Some(kind_of(problem.system, *stimulus)),
+            _ => None,
+        };
+        let kind = problem.actor_of(part).map(|actor| guesser.kind_of(actor));
+        (std::mem::discriminant(part), kind, stimulus)
+    };
+    (0..problem.parts.len()).unique_by(likeness).collect()
+}
+
+/// Shows as much about a part as needs no new lemma.
+fn check(
+    problem: &Problem,
+    mut progress: Progress,
+    lemmas: &Lemmas,
+    open: &BTreeSet<Obligation>,
+    usual: &FixedBitSet,
+    watchdog: &Watchdog,
+) -> Result<Progress, Stop> {
+    let is_open = |obligation| open.contains(&obligation);
+    let circuit = Arc::clone(&progress.circuit);
+    let mut visit = None;
+    while let Some(batch) = progress.next_batch(lemmas, is_open) {
+        let visit = visit.get_or_insert_with(|| Visit::new(problem, &circuit, usual, watchdog));
+        visit.aim_at(&batch, lemmas);
+        if !visit.next_counterexamples(lemmas)?.is_empty() {
+            break;
+        }
+        progress.record(&batch, visit, lemmas, is_open);
+    }
+    Ok(progress)
+}
+
+fn in_parallel<T: Sync, R: Send>(
+    watchdog: &Watchdog,
+    items: &[T],
+    work: impl Fn(&T) -> R + Sync,
+) -> Vec<R> {
+    let mut workers = (0..watchdog.threads).map(|_| Vec::new()).collect_vec();
+    share_out(&mut workers, items.len(), |results, jobs| {
+        results.extend(jobs.map(|job| (job, work(&items[job]))));
+    });
+    let results = workers.into_iter().flatten().sorted_by_key(|(job, _)| *job);
+    results.map(|(_, result)| result).collect()
 }

@@ -1,13 +1,20 @@
 //! Reachable states as a table of bits, in which a combination of facts can be looked up quickly.
 
+use std::ops::Range;
+
+use fixedbitset::FixedBitSet;
 use index_vec::IndexVec;
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use crate::circuit::{Grain, Layout, Lit};
+use super::lemmas::{LemmaId, Lemmas};
+use super::parts::Problem;
+use super::patterns::places;
+use crate::circuit::{Circuit, Grain, Lit};
 use crate::engines::walk::{Explorer, Snapshot};
 use crate::semantics::cached::{Catalog, PartId};
 use crate::system::ObjectId;
-use crate::transition_system::TransitionSystem;
+use crate::transition_system::MonitorState;
 
 /// A sample needs more places in a pool than the layout has.
 pub(super) struct PoolTooSmall;
@@ -15,66 +22,86 @@ pub(super) struct PoolTooSmall;
 /// Gives the state bits that are set in a state.
 pub(super) struct Encoder<'a> {
     catalog: &'a Catalog<'a>,
-    model: &'a TransitionSystem<'a>,
-    layout: &'a Layout,
+    problem: &'a Problem<'a>,
     known: IndexVec<ObjectId, FxHashMap<PartId, Vec<usize>>>,
+    /// The state in hand, and its bits.
+    parts: IndexVec<ObjectId, Option<PartId>>,
+    monitors: Vec<Option<MonitorState>>,
+    state: FixedBitSet,
 }
 
 impl Encoder<'_> {
-    pub fn for_each_bit(
+    /// Makes this the state in hand, and calls `flip` for each state bit that changes. A bit may flip twice.
+    fn go_to(
         &mut self,
         snapshot: &Snapshot,
-        mut visit: impl FnMut(usize),
+        mut flip: impl FnMut(usize),
     ) -> Result<(), PoolTooSmall> {
+        let mut flip = |bit| {
+            self.state.toggle(bit);
+            flip(bit);
+        };
         for (object, &part) in self.known.indices().zip(&snapshot.parts) {
+            let before = self.parts[object];
+            if before == Some(part) {
+                continue;
+            }
             if !self.known[object].contains_key(&part) {
-                let bits = self.bits_of_part(object, part)?;
+                let bits = bits_of_part(self.catalog, self.problem, object, part)?;
                 self.known[object].insert(part, bits);
             }
-            for &bit in &self.known[object][&part] {
-                visit(bit);
+            for part in before.into_iter().chain([part]) {
+                for &bit in &self.known[object][&part] {
+                    flip(bit);
+                }
             }
+            self.parts[object] = Some(part);
         }
-        for (&(variable, _), &state) in self.model.trace_monitors.iter().zip(&snapshot.monitors) {
-            for bit in self.layout.bits_of_value(variable, state as i32) {
-                visit(bit);
+        let Problem { model, layout, .. } = self.problem;
+        for (place, &state) in snapshot.monitors.iter().enumerate() {
+            let before = self.monitors[place].replace(state);
+            if before != Some(state) {
+                for state in before.into_iter().chain([state]) {
+                    for bit in layout.bits_of_value(model.trace_monitors[place].0, state as i32) {
+                        flip(bit);
+                    }
+                }
             }
         }
         Ok(())
     }
 
-    fn bits_of_part(&self, object: ObjectId, part: PartId) -> Result<Vec<usize>, PoolTooSmall> {
-        let valuation = self
-            .model
-            .object_valuation(object, &self.catalog.part(object, part));
-        let mut bits = Vec::new();
-        for (variable, value) in valuation.values {
-            bits.extend(self.layout.bits_of_value(variable, value));
-        }
-        for (queue, events) in valuation.queues {
-            if events.len() > self.model.queues[queue].capacity {
-                return Err(PoolTooSmall);
-            }
-            bits.extend(self.layout.bits_of_events(queue, &events));
-        }
-        Ok(bits)
-    }
-
-    /// Whether a state has all these facts. One that does not fit the layout counts as having them.
-    pub fn has_all(&mut self, snapshot: &Snapshot, facts: &[Lit]) -> bool {
-        let mut matches = 0;
-        let mut contradicts = false;
-        let fits = self.for_each_bit(snapshot, |bit| {
-            matches += usize::from(facts.contains(&Lit::of_bit(bit)));
-            contradicts |= facts.contains(&!Lit::of_bit(bit));
-        });
-        fits.is_err()
-            || (!contradicts && matches == facts.iter().filter(|fact| !fact.is_negated()).count())
+    pub fn encode(&mut self, snapshot: &Snapshot) -> Result<&FixedBitSet, PoolTooSmall> {
+        self.go_to(snapshot, |_| {})?;
+        Ok(&self.state)
     }
 }
 
+fn bits_of_part(
+    catalog: &Catalog,
+    Problem { model, layout, .. }: &Problem,
+    object: ObjectId,
+    part: PartId,
+) -> Result<Vec<usize>, PoolTooSmall> {
+    let valuation = model.object_valuation(object, &catalog.part(object, part));
+    let mut bits = Vec::new();
+    for (variable, value) in valuation.values {
+        bits.extend(layout.bits_of_value(variable, value));
+    }
+    for (queue, events) in valuation.queues {
+        if events.len() > model.queues[queue].capacity {
+            return Err(PoolTooSmall);
+        }
+        bits.extend(layout.bits_of_events(queue, &events));
+    }
+    Ok(bits)
+}
+
 pub(super) struct Samples<'a> {
-    pub encoder: Encoder<'a>,
+    /// Its state in hand is the last sample.
+    encoder: Encoder<'a>,
+    /// For states that are no samples.
+    pub prober: Encoder<'a>,
     /// For each state bit, its value in each sample, 64 to a word.
     columns: Vec<Vec<u64>>,
     /// For each state bit, the number of samples in which it is set.
@@ -85,21 +112,21 @@ pub(super) struct Samples<'a> {
 }
 
 impl<'a> Samples<'a> {
-    pub fn new(
-        catalog: &'a Catalog<'a>,
-        model: &'a TransitionSystem<'a>,
-        layout: &'a Layout,
-    ) -> Self {
-        let known = index_vec::index_vec![FxHashMap::default(); catalog.system.objects.len()];
+    pub fn new(catalog: &'a Catalog<'a>, problem: &'a Problem<'a>) -> Self {
+        let (objects, bits) = (problem.system.objects.len(), problem.layout.bits.len());
+        let encoder = || Encoder {
+            catalog,
+            problem,
+            known: index_vec::index_vec![FxHashMap::default(); objects],
+            parts: index_vec::index_vec![None; objects],
+            monitors: vec![None; problem.model.trace_monitors.len()],
+            state: FixedBitSet::with_capacity(bits),
+        };
         Self {
-            encoder: Encoder {
-                catalog,
-                model,
-                layout,
-                known,
-            },
-            columns: vec![Vec::new(); layout.bits.len()],
-            counts: vec![0; layout.bits.len()],
+            encoder: encoder(),
+            prober: encoder(),
+            columns: vec![Vec::new(); bits],
+            counts: vec![0; bits],
             entries: Vec::new(),
             entries_read: 0,
         }
@@ -111,24 +138,90 @@ impl<'a> Samples<'a> {
 
     /// Takes in what has been archived since the last call.
     pub fn catch_up(&mut self, explorer: &Explorer) -> Result<(), PoolTooSmall> {
-        for (place, entry) in explorer.entries.iter().enumerate().skip(self.entries_read) {
-            if !entry.is_stable && self.encoder.layout.grain == Grain::Responses {
-                continue;
+        let is_coarse = self.encoder.problem.layout.grain == Grain::Responses;
+        let unread = self.entries_read..explorer.entries.len();
+        let mut places = unread
+            .filter(|&place| explorer.entries[place].is_stable || !is_coarse)
+            .peekable();
+        while places.peek().is_some() {
+            let (word, first) = (self.entries.len() / 64, self.entries.len() % 64);
+            // A sample differs little from the one before, so each word is made by flipping its rest.
+            let state = &self.encoder.state;
+            let is_set = |bit| 0u64.wrapping_sub(state.contains(bit).into());
+            let mut words = (0..self.columns.len()).map(is_set).collect_vec();
+            let mut is_new = 0;
+            for (offset, place) in (first..64).zip(&mut places) {
+                let snapshot = &explorer.entries[place].snapshot;
+                self.encoder
+                    .go_to(snapshot, |bit| words[bit] ^= u64::MAX << offset)?;
+                self.entries.push(place);
+                is_new |= 1 << offset;
             }
-            let (word, offset) = (self.entries.len() / 64, self.entries.len() % 64);
-            if offset == 0 {
-                for column in &mut self.columns {
-                    column.push(0);
-                }
+            for (bit, column) in self.columns.iter_mut().enumerate() {
+                column.resize(word + 1, 0);
+                column[word] |= words[bit] & is_new;
+                self.counts[bit] += (words[bit] & is_new).count_ones() as usize;
             }
-            self.entries.push(place);
-            self.encoder.for_each_bit(&entry.snapshot, |bit| {
-                self.columns[bit][word] |= 1 << offset;
-                self.counts[bit] += 1;
-            })?;
         }
         self.entries_read = explorer.entries.len();
         Ok(())
+    }
+
+    /// Shows each sample from the `first` on.
+    pub fn for_each_from(&self, first: usize, mut visit: impl FnMut(&FixedBitSet)) {
+        let mut state = FixedBitSet::with_capacity(self.columns.len());
+        let mut flips = vec![Vec::new(); 64];
+        for word in first / 64..self.len().div_ceil(64) {
+            for (bit, column) in self.columns.iter().enumerate() {
+                let before = (column[word] << 1) | u64::from(state.contains(bit));
+                for offset in places(column[word] ^ before) {
+                    flips[offset].push(bit);
+                }
+            }
+            for (sample, flips) in (word * 64..).zip(&mut flips) {
+                for bit in flips.drain(..) {
+                    state.toggle(bit);
+                }
+                if (first..self.len()).contains(&sample) {
+                    visit(&state);
+                }
+            }
+        }
+    }
+
+    /// The lemmas that one of these samples breaks. A few samples beside them may count too.
+    pub fn refuted(&self, lemmas: &Lemmas, among: Range<usize>) -> Vec<LemmaId> {
+        let mut refuted = Vec::new();
+        let alive = lemmas.alive().collect_vec();
+        let is_among = |&(place, _): &(usize, u64)| !among.is_empty() && place * 64 < among.end;
+        for (place, samples) in self.having(&[], among.start).take_while(is_among) {
+            let simulation = lemmas.circuit.simulate(|bit| self.word(bit, place));
+            let is_refuted = |&id: &LemmaId| simulation.all(&lemmas.all[id].cube) & samples != 0;
+            refuted.extend(alive.iter().copied().filter(is_refuted));
+        }
+        refuted
+    }
+
+    /// The value in each sample of a literal of a small circuit over the state bits.
+    pub fn column(&self, circuit: &Circuit, lit: Lit) -> Vec<u64> {
+        let mut column = vec![u64::MAX; self.len().div_ceil(64)];
+        match circuit.operands(lit.node()) {
+            [] if lit.node() == 0 => column.fill(0),
+            [] => column.copy_from_slice(&self.columns[lit.bit()]),
+            operands => {
+                for &operand in operands {
+                    for (word, other) in column.iter_mut().zip(self.column(circuit, operand)) {
+                        *word &= other;
+                    }
+                }
+            }
+        }
+        if lit.is_negated() {
+            for word in &mut column {
+                *word = !*word;
+            }
+        }
+        column
     }
 
     /// The share of the samples that have a fact.

@@ -1,52 +1,55 @@
 //! The walks, and the archive that they fill.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::hash::BuildHasher;
 
 use itertools::Itertools;
 use rand::seq::IteratorRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use rustc_hash::FxHashSet;
+use rustc_hash::FxBuildHasher;
 
 use super::archive::{Entry, Path, unfold};
+use super::frontier::{Frontier, Lead};
+use super::habits::Habits;
 use super::novelty::Novelty;
-use super::runner::{Label, Runner, Snapshot, Source};
+use super::runner::{Runner, Snapshot, Source};
 use super::shorten::Shortener;
-use super::swarm::Swarm;
+use super::swarm::{SMALLEST_ARENA, Swarm};
 use crate::engines::discovery::Discovery;
 use crate::limits::Watchdog;
 use crate::semantics::cached::Catalog;
-use crate::semantics::{Incident, Mismatch, Stimulus, Trace, starts};
+use crate::semantics::{Incident, Mismatch, Trace, starts};
 use crate::system::{ObjectId, Target};
 
-/// One walk takes this much effort.
-const WALK_EFFORT: u64 = 2500;
+/// One walk takes at most this much effort for each object in its arena.
+const LONGEST_WALK: u64 = 100;
 /// After this many tries in a row that give no step, a walk looks whether there is any.
 const MAX_MISSES: usize = 400;
 /// The first states are all kept, so that the archive of a small system is its whole state space.
 const KEPT_UNCONDITIONALLY: usize = 3000;
+/// Beyond this many entries, a state that is not novel is kept only now and then.
+const KEPT_DENSELY: usize = 6000;
 /// The memory for the archive, beyond which walks add nothing more to it.
 const ARCHIVE_BYTES: usize = 256 << 20;
 const MAX_ENTRIES: usize = 1 << 17;
-/// The most states that `search_from` goes through.
-const MAX_SEARCHED: usize = 20_000;
 
 pub(in crate::engines) struct Explorer<'a> {
-    runner: Runner<'a>,
+    pub(super) runner: Runner<'a>,
     targets: &'a [&'a Target],
     novelty: Novelty,
-    swarm: Swarm,
+    pub(super) swarm: Swarm,
     rng: Xoshiro256PlusPlus,
     /// The initial states come first.
     pub entries: Vec<Entry>,
-    /// The entries from which no walk has started yet, each with an object that was new in it.
-    unvisited: Vec<(usize, ObjectId)>,
+    /// That of the combinations of particular objects, and that of the generic ones.
+    frontiers: [Frontier; 2],
     /// The entry from which the runner's script leads.
-    origin: usize,
+    pub(super) origin: usize,
     /// Whether states that are not stable are kept too.
     pub keeps_unstable: bool,
     /// The first way to each. A start-up that fails has none.
-    discovered: BTreeMap<Discovery, Option<Path>>,
+    pub(super) discovered: BTreeMap<Discovery, Option<Path>>,
     shortened: BTreeSet<Discovery>,
 }
 
@@ -60,7 +63,7 @@ impl<'a> Explorer<'a> {
             swarm: Swarm::new(system),
             rng: Xoshiro256PlusPlus::seed_from_u64(seed),
             entries: Vec::new(),
-            unvisited: Vec::new(),
+            frontiers: Default::default(),
             origin: 0,
             keeps_unstable: !catalog.assumption.rtc.is_global(),
             discovered: BTreeMap::new(),
@@ -118,55 +121,45 @@ impl<'a> Explorer<'a> {
             && !self.entries.is_empty()
             && watchdog.stop().is_none()
         {
-            self.swarm.reconfigure(&mut self.rng);
-            let count = self.unvisited.len();
-            let entry = if count > 0 && self.rng.random_bool(0.8) {
-                // The latest states are the deepest, so half the time it goes on from one of those.
-                let first = if self.rng.random_bool(0.5) {
-                    count.saturating_sub(32)
-                } else {
-                    0
-                };
-                let (entry, object) = self
-                    .unvisited
-                    .swap_remove(self.rng.random_range(first..count));
-                self.swarm.note_changes(&[object]);
-                entry
-            } else {
-                self.rng.random_range(0..self.entries.len())
-            };
-            self.walk_from(entry, WALK_EFFORT);
+            let (entry, focus) = self.choose_start();
+            let effort_per_object = LONGEST_WALK >> self.rng.random_range(0..5);
+            self.walk_from(entry, focus, effort_per_object);
         }
     }
 
-    /// A few short walks from the latest entry, around the object that a stimulus went to.
-    pub fn explore_around_latest(&mut self, object: Option<ObjectId>) {
+    /// An entry to walk from, and an object to stay near.
+    fn choose_start(&mut self) -> (usize, ObjectId) {
+        let frontier = &mut self.frontiers[usize::from(self.rng.random_bool(0.6))];
+        if self.rng.random_bool(0.8)
+            && let Some(lead) = frontier.next(&self.novelty)
+        {
+            return (lead.entry, lead.object);
+        }
+        let entry = self.rng.random_range(0..self.entries.len());
+        let objects = self.novelty.neighbours.len();
+        (entry, ObjectId::new(self.rng.random_range(0..objects)))
+    }
+
+    /// A few short walks from the latest entry, around one object.
+    pub fn explore_around_latest(&mut self, focus: ObjectId) {
         let entry = self.entries.len() - 1;
         for _ in 0..4 {
-            self.swarm.reconfigure(&mut self.rng);
-            self.swarm.note_changes(object.as_slice());
-            self.walk_from(entry, WALK_EFFORT / 4);
+            self.walk_from(entry, focus, LONGEST_WALK / 8);
         }
     }
 
-    fn go_to(&mut self, entry: usize) {
+    pub(super) fn go_to(&mut self, entry: usize) {
         self.origin = entry;
         self.runner.load(&self.entries[entry].snapshot);
     }
 
-    fn walk_from(&mut self, entry: usize, effort: u64) {
+    fn walk_from(&mut self, entry: usize, focus: ObjectId, effort_per_object: u64) {
         self.go_to(entry);
-        let is_global = self.runner.catalog.assumption.rtc.is_global();
-        let eagerness = if is_global {
-            0.0
-        } else {
-            [0.0, 0.05, 0.2, 0.5][self.rng.random_range(0..4)]
-        };
-        // Races show when some objects are much slower than others.
-        let (priorities, bias): (u32, f64) =
-            (self.rng.random(), [0.0, 0.9][self.rng.random_range(0..2)]);
-        let priority = |object: &ObjectId| (object.raw() ^ priorities).wrapping_mul(0x9e37_79b9);
-        let end = self.runner.effort + effort;
+        let rng = &mut self.rng;
+        let arena_size = self.swarm.reconfigure(rng, focus, &self.novelty.neighbours);
+        let habits = Habits::draw(rng, self.runner.catalog.assumption);
+        self.runner.effort += arena_size as u64;
+        let end = self.runner.effort + effort_per_object * arena_size.max(SMALLEST_ARENA) as u64;
         let mut misses = 0;
         // The length of the script in the last stable state, as long as nothing has changed since.
         let mut idle_since = None;
@@ -178,39 +171,43 @@ impl<'a> Explorer<'a> {
                     .truncate(idle_since.unwrap_or(usize::MAX));
                 idle_since = Some(self.runner.script.len());
             }
-            let source = if is_stable || self.rng.random_bool(eagerness) {
-                self.swarm
-                    .draw(&mut self.rng, &self.novelty.neighbours)
-                    .map(Source::Stimulus)
-            } else if self.rng.random_bool(bias) {
-                self.runner
-                    .stepper
-                    .unstable_objects()
-                    .max_by_key(priority)
-                    .map(Source::Internal)
-            } else {
-                self.runner
-                    .stepper
-                    .unstable_objects()
-                    .choose(&mut self.rng)
-                    .map(Source::Internal)
-            };
-            if !source.is_some_and(|source| self.take_any(source)) {
+            let source = self.choose_source(&habits, is_stable);
+            let Some(source) = source.filter(|&source| self.take_any(source)) else {
                 misses += 1;
-                if misses > MAX_MISSES {
+                if misses > MAX_MISSES || (is_stable && habits.is_choosy) {
                     self.runner.is_stuck();
                     self.record_discoveries();
                     return;
                 }
                 continue;
-            }
+            };
             misses = 0;
             let has_changed = !self.runner.changed.is_empty() || self.runner.has_monitor_changed;
-            let is_kept = self.keep_if_novel(source);
+            let is_kept = self.keep_if_novel(source.object());
             if has_changed || is_kept {
                 idle_since = None;
             }
         }
+    }
+
+    fn choose_source(&mut self, habits: &Habits, is_stable: bool) -> Option<Source> {
+        let Self {
+            runner, swarm, rng, ..
+        } = self;
+        if is_stable && habits.is_choosy {
+            let stimulus = swarm.draw(rng, |stimulus| runner.has_effect(stimulus));
+            return stimulus.map(Source::Stimulus);
+        }
+        if is_stable || rng.random_bool(habits.eagerness) {
+            return swarm.draw_blindly(rng).map(Source::Stimulus);
+        }
+        let unstable = runner.stepper.unstable_objects();
+        let object = if rng.random_bool(habits.bias) {
+            unstable.max_by_key(|&object| habits.priority(object))
+        } else {
+            unstable.choose(rng)
+        };
+        object.map(Source::Internal)
     }
 
     fn take_any(&mut self, source: Source) -> bool {
@@ -228,7 +225,7 @@ impl<'a> Explorer<'a> {
         count > 0
     }
 
-    fn record_discoveries(&mut self) {
+    pub(super) fn record_discoveries(&mut self) {
         while let Some(discovery) = self.runner.noticed.pop() {
             let path = || {
                 Some(Path {
@@ -240,7 +237,7 @@ impl<'a> Explorer<'a> {
         }
     }
 
-    fn keep_if_novel(&mut self, source: Option<Source>) -> bool {
+    fn keep_if_novel(&mut self, actor: ObjectId) -> bool {
         let Self {
             runner, novelty, ..
         } = self;
@@ -249,41 +246,53 @@ impl<'a> Explorer<'a> {
         if !may_be_kept {
             return false;
         }
-        let mut novel = None;
-        for &object in &runner.changed {
-            if novelty.note(object, runner.stepper.locals(), 0) {
-                novel = Some(object);
+        let entry = self.entries.len();
+        let mut lead = None;
+        let stepper = &runner.stepper;
+        let content = |object: ObjectId| {
+            let part = runner
+                .catalog
+                .part(object, stepper.current()[object.index()]);
+            FxBuildHasher.hash_one(&part.local)
+        };
+        let mut note = |object, values: &[u32], kind| {
+            if let Some(combination) = novelty.note(object, values, kind, content)
+                && lead.is_none_or(|known: Lead| !known.combination.is_generic)
+            {
+                lead = Some(Lead {
+                    entry,
+                    object,
+                    combination,
+                });
             }
+        };
+        for object in runner.changed.drain(..) {
+            note(object, runner.stepper.locals(), 0);
+            self.swarm.note_change(object);
         }
-        let actor = source.map(Source::object);
-        if self.keeps_unstable
-            && actor.is_some_and(|actor| novelty.note(actor, runner.stepper.current(), 1))
-        {
-            novel = actor;
-        }
-        if self.entries.len() < KEPT_UNCONDITIONALLY && novelty.note_whole(runner.snapshot()) {
-            novel = novel.or(actor);
-        }
-        self.swarm.note_changes(&runner.changed);
-        runner.changed.clear();
         runner.has_monitor_changed = false;
+        if self.keeps_unstable {
+            note(actor, runner.stepper.current(), 1);
+        }
 
         let capacity = (ARCHIVE_BYTES / size_of_val(runner.stepper.current())).min(MAX_ENTRIES);
-        match novel {
-            Some(object) if self.entries.len() < capacity => {
-                self.unvisited.push((self.entries.len(), object))
+        // The other states make good samples too, but most of the room is saved for novel ones.
+        // They are kept ever more seldom, so that they do not all come from the first walks.
+        let is_due = has_changed && self.rng.random_range(0..=(entry / KEPT_DENSELY).pow(2)) == 0;
+        let has_room = entry < KEPT_UNCONDITIONALLY || (is_due && entry < capacity / 2);
+        let is_new = has_room && novelty.note_whole(runner.snapshot());
+        match lead {
+            Some(lead) if entry < capacity => {
+                self.frontiers[usize::from(lead.combination.is_generic)].add(lead);
             }
-            // The other states make good samples too, but half the room is saved for novel ones.
-            None if has_changed
-                && self.entries.len() < capacity / 2
-                && novelty.note_whole((1, runner.snapshot())) => {}
+            _ if is_new => {}
             _ => return false,
         }
         self.keep();
         true
     }
 
-    fn keep(&mut self) {
+    pub(super) fn keep(&mut self) {
         let path = Some(Path {
             from: self.origin,
             steps: self.runner.script.drain(..).collect(),
@@ -294,107 +303,6 @@ impl<'a> Explorer<'a> {
             is_stable: self.runner.stepper.is_stable(),
             path,
         });
-    }
-
-    /// Goes through the steps from an entry. If one leads to a state that `is_wanted`, that is archived.
-    pub fn step_from(
-        &mut self,
-        entry: usize,
-        is_wanted: &mut dyn FnMut(&Snapshot) -> bool,
-    ) -> bool {
-        self.go_to(entry);
-        self.runner.is_stuck();
-        self.record_discoveries();
-        let stimuli = self
-            .swarm
-            .stimuli
-            .iter()
-            .map(|&(stimulus, _)| Source::Stimulus(stimulus));
-        let sources = self
-            .runner
-            .stepper
-            .unstable_objects()
-            .map(Source::Internal)
-            .chain(stimuli)
-            .collect_vec();
-        let from = self.runner.snapshot();
-        for (snapshot, script) in self.successors(&from, &[], &sources) {
-            if is_wanted(&snapshot) {
-                self.keep_found(&snapshot, script);
-                return true;
-            }
-        }
-        false
-    }
-
-    /// Goes through the responses to a stimulus, or without one through the rest of the start-up. If one
-    /// ends in a stable state that `is_wanted`, that is archived. It also ends at any new discovery.
-    pub fn respond_from(
-        &mut self,
-        entry: usize,
-        stimulus: Option<Stimulus>,
-        is_wanted: &mut dyn FnMut(&Snapshot) -> bool,
-    ) -> bool {
-        self.origin = entry;
-        let from = self.entries[entry].snapshot.clone();
-        let known = self.discovered.len();
-        let mut open = match stimulus {
-            Some(stimulus) => self.successors(&from, &[], &[Source::Stimulus(stimulus)]),
-            None => vec![(from, Vec::new())],
-        };
-        let mut seen = FxHashSet::default();
-        while let Some((snapshot, script)) = open.pop() {
-            if self.discovered.len() > known || seen.len() > MAX_SEARCHED {
-                break;
-            }
-            if !seen.insert(snapshot.clone()) {
-                continue;
-            }
-            self.runner.load(&snapshot);
-            let sources = self
-                .runner
-                .stepper
-                .unstable_objects()
-                .map(Source::Internal)
-                .collect_vec();
-            if sources.is_empty() && is_wanted(&snapshot) {
-                self.keep_found(&snapshot, script);
-                return true;
-            }
-            open.extend(self.successors(&snapshot, &script, &sources));
-        }
-        false
-    }
-
-    /// The states after each step from these sources, each with its script. `script` leads to `from`.
-    fn successors(
-        &mut self,
-        from: &Snapshot,
-        script: &[Label],
-        sources: &[Source],
-    ) -> Vec<(Snapshot, Vec<Label>)> {
-        let mut found = Vec::new();
-        for &source in sources {
-            for alternative in 0.. {
-                self.runner.load(from);
-                self.runner.script.extend(script);
-                let count = self.runner.offer(source);
-                self.record_discoveries();
-                if alternative >= count {
-                    break;
-                }
-                self.runner.take(source, alternative);
-                self.record_discoveries();
-                found.push((self.runner.snapshot(), self.runner.script.clone()));
-            }
-        }
-        found
-    }
-
-    fn keep_found(&mut self, snapshot: &Snapshot, script: Vec<Label>) {
-        self.runner.load(snapshot);
-        self.runner.script = script;
-        self.keep();
     }
 
     /// Shortens the way to a discovery, unless that has been done.
@@ -412,6 +320,7 @@ impl<'a> Explorer<'a> {
             start,
             discovery,
             watchdog,
+            skips_discarded: false,
         }
         .shorten(script);
         *path = Path {
@@ -431,11 +340,9 @@ impl<'a> Explorer<'a> {
             self.runner.load(start);
             states.push(catalog.state(&start.parts));
             for label in &path.steps {
-                self.runner.offer(label.source);
-                self.runner.take(label.source, label.alternative as usize);
+                self.runner.repeat(std::slice::from_ref(label));
                 states.push(catalog.state(self.runner.stepper.current()));
             }
-            self.runner.noticed.clear();
         }
         Trace::replay(
             catalog.system,

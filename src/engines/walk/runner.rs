@@ -5,7 +5,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::engines::discovery::Discovery;
-use crate::semantics::cached::{Catalog, PartId, Stepper};
+use crate::semantics::cached::{Catalog, Origin, PartId, Stepper};
 use crate::semantics::{Incident, Stimulus};
 use crate::system::{Message, ObjectId, Target, TraceMonitor};
 use crate::transition_system::MonitorState;
@@ -34,6 +34,12 @@ pub(super) struct Label {
     pub source: Source,
     /// Its place among the steps from that source.
     pub alternative: u32,
+}
+
+impl Label {
+    pub fn is_stimulus(&self) -> bool {
+        matches!(self.source, Source::Stimulus(_))
+    }
 }
 
 /// A state of the system together with its trace monitors.
@@ -175,6 +181,29 @@ impl<'a> Runner<'a> {
         self.stepper.moves.len()
     }
 
+    /// Whether a stimulus would do more in this stable state than be discarded. It takes no step.
+    pub fn has_effect(&mut self, stimulus: Stimulus) -> bool {
+        self.effort += 1;
+        let stepper = &mut self.stepper;
+        stepper.expand_stimulus(stimulus);
+        if let Stimulus::Input(object, _) = stimulus
+            && !stepper.moves.is_empty()
+        {
+            if !self.catalog.system.chart(object).deferring.is_empty() {
+                return true;
+            }
+            let before = stepper.current()[object.index()];
+            stepper.take(0);
+            stepper.expand_only(object);
+            stepper.load(object, before);
+        }
+        let fires = |origin| match origin {
+            Origin::Reaction(index) => stepper.reaction(index).record.has_fired(),
+            _ => false,
+        };
+        !stepper.failures.is_empty() || stepper.moves.iter().any(|step| fires(step.origin))
+    }
+
     fn notice_failures(&mut self) {
         for &failure in &self.stepper.failures {
             self.noticed
@@ -220,6 +249,15 @@ impl<'a> Runner<'a> {
         if !self.stale.is_empty() {
             self.test_stale_goals();
         }
+    }
+
+    /// Takes steps that have been taken from this state before.
+    pub fn repeat(&mut self, labels: &[Label]) {
+        for label in labels {
+            self.offer(label.source);
+            self.take(label.source, label.alternative as usize);
+        }
+        self.noticed.clear();
     }
 
     fn show_to_monitors(&mut self, alternative: usize) {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use proptest::prelude::*;
 
@@ -40,8 +41,9 @@ struct Probe<'a> {
 }
 
 impl<'a> Probe<'a> {
-    fn new(circuit: &'a Circuit, layout: &Layout, before: Bits, watchdog: &'a Watchdog) -> Self {
-        let mut solver = Solver::new(circuit, watchdog);
+    fn new(circuit: &Circuit, layout: &Layout, before: Bits, watchdog: &'a Watchdog) -> Self {
+        static NO_BITS: FixedBitSet = FixedBitSet::new();
+        let mut solver = Solver::new(circuit.clone(), &NO_BITS, watchdog);
         for bit in 0..layout.bits.len() {
             solver.add_clause([Lit::of_bit(bit).negated_if(!before.contains(&bit))]);
         }
@@ -49,33 +51,31 @@ impl<'a> Probe<'a> {
     }
 
     fn can_be_true(&mut self, lit: Lit) -> bool {
-        let lit = self.solver.encode(lit);
-        self.solver.is_satisfiable(lit).unwrap()
+        self.solver.is_satisfiable(&[lit]).unwrap()
     }
 
     /// All that the choices can make of a state.
     fn outcomes(&mut self, state: &SymbolicState) -> BTreeSet<Bits> {
         let changes = state.changed_bits();
-        let encoded = changes
-            .iter()
-            .map(|&(_, lit)| self.solver.encode(lit))
-            .collect_vec();
-        let is_new = self.solver.fresh();
+        for &(_, lit) in &changes {
+            self.solver.encode(lit);
+        }
+        let is_new = self.solver.circuit.choice();
         let mut outcomes = BTreeSet::new();
-        while self.solver.is_satisfiable(is_new).unwrap() {
+        while self.can_be_true(is_new) {
             let mut bits = self.before.clone();
-            let mut differs = vec![-is_new];
-            for (&(bit, lit), &encoded) in changes.iter().zip(&encoded) {
+            let mut differs = vec![!is_new];
+            for &(bit, lit) in &changes {
                 if self.solver.is_true(lit) {
                     bits.insert(bit);
-                    differs.push(-encoded);
+                    differs.push(!lit);
                 } else {
                     bits.remove(&bit);
-                    differs.push(encoded);
+                    differs.push(lit);
                 }
             }
             outcomes.insert(bits);
-            self.solver.add_raw(differs);
+            self.solver.add_clause(differs);
         }
         outcomes
     }
@@ -196,6 +196,12 @@ fn compare_responses(system: &System, rtc: Rtc, graph: &Graph, watchdog: &Watchd
         let response = responder.respond(&mut circuit, Origin::Stimulus(stimulus), 1);
         for state in stable.iter().step_by(stable.len() / 8 + 1) {
             let mut probe = Probe::new(&circuit, &layout, bits(state), watchdog);
+            if !probe.can_be_true(response.is_active) {
+                assert!(!probe.can_be_true(response.is_unfinished));
+                assert!(!probe.can_be_true(response.order_matters));
+                assert_eq!(probe.outcomes(&response.next), [bits(state)].into());
+                assert_eq!(probe.outcomes(&response.midway), [bits(state)].into());
+            }
             let premises = [
                 response.is_unfinished,
                 response.order_matters,

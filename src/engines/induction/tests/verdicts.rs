@@ -97,15 +97,10 @@ fn a_station_is_proved_with_lemmas_in_its_own_names() {
             ["holds", "induction"]
         );
     }
-    let exclusion = "west_route1 in active and west_route2 in active";
-    assert!(
-        run["lemmas"]["Route"]
-            .as_array()
-            .unwrap()
-            .contains(&exclusion.into()),
-        "{}",
-        run["lemmas"]
-    );
+    let lemmas = run["lemmas"].to_string();
+    let about_signals =
+        "it is in proceed; no Route in its routes is in active.ready (for every Signal)";
+    assert!(lemmas.contains(about_signals), "{lemmas}");
 }
 
 #[test]
