@@ -40,6 +40,11 @@ macro_rules! samples {
 }
 
 const SAMPLES: &[Sample] = samples![
+    "loop" "interlocking" "check" "A passing loop with trains and 8 routes",
+    "loop-flawed" "interlocking" "check" "The same loop, with a section missing from one route",
+    "through" "interlocking" "check" "A through station with trains and 20 routes",
+    "through-flawed" "interlocking" "check" "The same station, with a point the wrong way in one route",
+    "junction" "interlocking" "check" "A junction station with trains and 48 routes",
     "locking" "locking" "check" "A small interlocking with route locking",
     "micro" "micro" "check" "The Micro interlocking, which has a flaw",
     "station-3" "locking" "check" "A station with three platforms",

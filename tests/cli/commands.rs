@@ -169,7 +169,7 @@ fn the_example_in_the_help_of_each_command_runs() {
 #[test]
 fn every_bundled_sample_is_complete() {
     let listing = Desk::empty().expect(0, "xumlc example").out;
-    assert!(listing.starts_with("locking"));
+    assert!(listing.starts_with("loop"));
     for name in listing.lines().filter_map(|line| line.split(' ').next()) {
         Desk::empty().expect(
             0,

@@ -79,3 +79,8 @@ fn the_readme_shows_what_its_commands_print() {
 fn the_tutorial_leads_from_a_counterexample_to_a_proof() {
     assert!(follow("docs/tutorial.md") >= 6);
 }
+
+#[test]
+fn the_interlocking_is_proved_and_its_wrong_cell_is_found() {
+    assert!(follow("docs/interlocking.md") >= 4);
+}
