@@ -14,7 +14,9 @@ class Run:
     is_finished: bool
 
     def time(self) -> str:
-        return f"{self.seconds:.2f} s" if self.is_finished else f"over {self.seconds:.0f} s"
+        if self.is_finished:
+            return f"{self.seconds:.2f} s"
+        return f"over {self.seconds:.2f} s" if self.seconds < 10 else f"over {self.seconds:.0f} s"
 
     def memory(self) -> str:
         return f"{self.mebibytes:,.0f} MiB"
@@ -23,7 +25,7 @@ class Run:
         return f"{'' if self.is_finished else 'over '}{self.seconds / other.seconds:,.1f}"
 
 
-def once(command: str, limit: int = 600) -> Run:
+def once(command: str, limit: float = 600) -> Run:
     """Exit statuses 1 and 3 are results of xumlc, and 124 is the time limit."""
     line = ["/usr/bin/time", "-q", "-f", "%M", "-o", "peak", "timeout", str(limit), "sh", "-c", f"exec {command}"]
     started = time.perf_counter()
@@ -34,7 +36,7 @@ def once(command: str, limit: int = 600) -> Run:
     return Run(seconds, int(Path("peak").read_text()) / 1024, done.stdout, done.returncode != 124)
 
 
-def best(command: str, limit: int = 600) -> Run:
+def best(command: str, limit: float = 600) -> Run:
     """The fastest of five runs, or one run if it takes over two seconds."""
     first = once(command, limit)
     more = [once(command, limit) for _ in range(4 if first.seconds < 2 else 0)]
@@ -42,7 +44,9 @@ def best(command: str, limit: int = 600) -> Run:
 
 
 def prepare(command: str) -> None:
-    subprocess.run(command, shell=True, check=True, capture_output=True)
+    done = subprocess.run(command, shell=True, capture_output=True, text=True, check=False)
+    if done.returncode != 0:
+        raise SystemExit(f"`{command}` failed:\n{done.stdout}{done.stderr}")
 
 
 def table(header: list[str], rows: list[list[str]]) -> str:

@@ -12,27 +12,21 @@ from itertools import product
 from pathlib import Path
 
 from measure import Run, best, once, prepare, table
+from pdr import pdr
+from portfolio import portfolio
+from reports import states
+from scale import scale
+from spin import search, spin
 from station import write_station
 
 PROJECT = Path(__file__).resolve().parent.parent
 LPSREACH_LIMIT = 60
 STATION_3_STATES = 2_275_279
-
-
-def states(run: Run) -> int:
-    return int(json.loads(run.output[run.output.index("{\n") :])["runs"][0]["states"])
+ACRONYMS = ("spin", "pdr")
 
 
 def linearise(sample: str, rtc: str) -> None:
     prepare(f"xumlc export {sample}.toml --to mcrl2 --rtc {rtc} --no-properties -o m.mcrl2 && mcrl22lps m.mcrl2 m.lps")
-
-
-def spin(promela: str) -> Run:
-    prepare(f"spin -a {promela} && gcc -O2 -DSAFETY -DNOREDUCE -DNOFAIR -o pan pan.c")
-    run = once("./pan -w23 -m2000000")
-    if f"{STATION_3_STATES + 1} states, stored" not in run.output:
-        raise SystemExit(f"SPIN did not search the same states:\n{run.output}")
-    return run
 
 
 def lps2lts() -> Run:
@@ -48,9 +42,9 @@ def explorer() -> str:
     ours = best(command.format("station-3", 2))
     prepare("xumlc export station-3.toml --to promela --no-properties -o station.pml")
     runs = {"xumlc, 2 threads": ours, "xumlc, 1 thread": best(command.format("station-3", 1))}
-    runs["SPIN, on our export"] = spin("-o2 station.pml")
+    runs["SPIN, on our export"] = search("-o2 station.pml", STATION_3_STATES)
     if baseline := os.environ.get("SPIN_BASELINE"):
-        runs["SPIN, on compact Promela"] = spin(baseline)
+        runs["SPIN, on compact Promela"] = search(baseline, STATION_3_STATES)
     if shutil.which("lps2lts"):
         runs["lps2lts, on our export"] = lps2lts()
     rows = [[name, run.time(), run.memory(), run.times(ours)] for name, run in runs.items()]
@@ -158,7 +152,8 @@ def exports() -> str:
 
 
 SECTIONS: dict[str, Callable[[], str]] = {
-    section.__name__: section for section in (explorer, symbolic, stations, solver, simulator, files, exports)
+    section.__name__: section
+    for section in (explorer, spin, symbolic, stations, scale, pdr, portfolio, solver, simulator, files, exports)
 }
 
 
@@ -166,16 +161,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; all by default")
     chosen = parser.parse_args().sections or list(SECTIONS)
+    if unknown := [name for name in chosen if name not in SECTIONS]:
+        parser.error(f"there is no section {unknown[0]}; choose from {', '.join(SECTIONS)}")
     os.environ["PATH"] = f"{PROJECT}/target/release:{os.environ['PATH']}"
     results = PROJECT / "benches/results.md"
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(shutil.copytree(PROJECT / "xmi-samples", folder, dirs_exist_ok=True))
         for name in chosen:
-            heading = f"## {name.title()}\n\n"
+            heading = f"## {name.upper() if name in ACRONYMS else name.title()}\n\n"
             text = heading + SECTIONS[name]()
             print(text, flush=True)
             before, _, after = results.read_text().partition(heading)
-            results.write_text(before + text + "".join(after.partition("\n## ")[1:]))
+            results.write_text(before.rstrip() + "\n\n" + text + "".join(after.partition("\n## ")[1:]))
 
 
 if __name__ == "__main__":
