@@ -42,7 +42,7 @@ mod uml;
 mod verdict;
 mod xmi;
 
-pub use api::{Engine, Export, Format, Model, Options, Precision, Session};
+pub use api::{EarlyVerdict, Engine, Export, Format, Model, Options, Precision, Session};
 pub use limits::{Limits, Progress};
 pub use project::RegionOrder;
 pub use report::Report;

@@ -1,12 +1,14 @@
 //! The untimed analyses.
 
-use std::sync::Arc;
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex, PoisonError};
 
+use super::early::EarlyVerdict;
 use super::error::UsageError;
 use super::model::Model;
 use super::options::Options;
 use super::settings::constant_values;
-use crate::engines::{Checker, Engine, Portfolio, Query, SearchResult};
+use crate::engines::{Checker, Engine, Portfolio, PropertyResult, Query, SearchResult};
 use crate::project;
 use crate::report::{
     CheckReport, ExploreReport, ExploreRun, InspectReport, Report, starter_project,
@@ -15,18 +17,47 @@ use crate::semantics::Assumption;
 use crate::source::{Diagnostic, InMemory, Problem};
 use crate::system::{self, Extras, IllFormed, LayoutError, Property, System, order_dependencies};
 use crate::uml::Note;
-use crate::verdict::{judge, outcome_of_exploration};
+use crate::verdict::{Outcome, decide, judge, outcome_of_exploration};
 
 impl Model {
     /// A verdict for each property under each assumption, with counterexamples, and the built-in findings.
     pub fn check(&self, options: &Options) -> Result<Report, Diagnostic> {
+        if options.wants_certificate
+            && matches!(options.engine, Engine::Explicit | Engine::Symbolic)
+        {
+            return Err(UsageError::NoCertificate.unplaced());
+        }
         let system = Arc::new(self.system(options)?);
         let properties =
             options.select("property", &system.properties, |property| &property.name)?;
         let accepts_opaque = self.accepts_opaque(options);
         let mut judgements = Vec::new();
         for assumption in self.assumptions(options)? {
-            let result = search(&system, assumption, &properties, options)?;
+            let announced = Mutex::new(BTreeSet::new());
+            let listener = |property: &Property, found: &PropertyResult| {
+                let (outcome, _) = decide(&system, property, &found.answer, accepts_opaque);
+                let mut announced = announced.lock().unwrap_or_else(PoisonError::into_inner);
+                if let Some(on_verdict) = &options.on_verdict
+                    && outcome != Outcome::Inconclusive
+                    && announced.insert(property.name.clone())
+                {
+                    on_verdict(EarlyVerdict {
+                        property: property.name.clone(),
+                        rtc: assumption.rtc,
+                        outcome,
+                    });
+                }
+            };
+            let query = Query {
+                listener: &listener,
+                wants_certificate: options.wants_certificate,
+                ..Query::new(assumption, &properties, &options.limits)
+            };
+            let result = portfolio(&system, options).check(query);
+            let result = result.map_err(Problem::unplaced)?;
+            for (property, found) in properties.iter().zip(&result.properties) {
+                listener(property, found);
+            }
             let judgement = judge(&system, assumption, &properties, result, accepts_opaque);
             judgements.push(judgement);
         }
@@ -104,11 +135,7 @@ pub(super) fn search(
     properties: &[&Property],
     options: &Options,
 ) -> Result<SearchResult, Diagnostic> {
-    let query = Query {
-        assumption,
-        properties,
-        limits: &options.limits,
-    };
+    let query = Query::new(assumption, properties, &options.limits);
     portfolio(system, options)
         .check(query)
         .map_err(Problem::unplaced)

@@ -32,6 +32,8 @@ pub(super) enum UsageError {
     NoSuchStep(usize),
     #[error("the induction engine counts no states")]
     NothingCounted,
+    #[error("only the induction engine gives a certificate")]
+    NoCertificate,
 }
 
 impl Problem for UsageError {
@@ -53,6 +55,7 @@ impl Problem for UsageError {
                 "every combination of their ends is tried, so fix some with --set".into()
             }
             Self::NothingCounted => "use it with `check`, or choose another --engine".into(),
+            Self::NoCertificate => "leave out --engine, or --certificate".into(),
             Self::NoMaxSteps => "give --max-steps with --all".into(),
             Self::Unreadable(..) => "check the path".into(),
             Self::NoSuchStep(_) => "take one of the steps listed".into(),

@@ -33,6 +33,8 @@ pub enum Format {
     Dot,
     /// The class diagram and the flattened state machines, for PlantUML.
     PlantUml,
+    /// A sequential circuit, for hardware model checkers such as ABC.
+    Aiger,
 }
 
 /// An exported model.
@@ -40,6 +42,8 @@ pub enum Format {
 pub struct Export {
     /// The content of the file.
     pub text: String,
+    /// The same in the binary form of the format, if it has one.
+    pub binary: Option<Vec<u8>>,
     /// As [`Report::warnings`](crate::Report::warnings).
     pub warnings: Vec<String>,
     /// The sizes before and after minimising, in words.
@@ -69,7 +73,13 @@ impl Model {
         // Both take time, and not every format needs them.
         let ground = || Ground::new(&system, assumption, properties);
         let mut sizes = || pool_sizes(&system, assumption, format, &mut warnings);
+        let mut binary = None;
         let text = match format {
+            Format::Aiger => {
+                let (text, bytes) = export::aiger(&ground()?, &sizes());
+                binary = Some(bytes);
+                text
+            }
             Format::Mcrl2 => export::mcrl2(&ground()?, templates)?,
             Format::Modest => export::modest(&ground()?, &sizes(), templates)?,
             Format::Promela => export::promela(&ground()?, &sizes(), templates)?,
@@ -85,6 +95,7 @@ impl Model {
         };
         Ok(Export {
             text,
+            binary,
             warnings,
             summary: None,
         })
@@ -145,7 +156,7 @@ fn exported_properties<'a>(
         properties.clear();
     }
     // An assertion can only fail, so a witness would look like a violation among the others.
-    if format == Format::Promela && options.only.is_empty() {
+    if matches!(format, Format::Promela | Format::Aiger) && options.only.is_empty() {
         properties.retain(|property| !property.wants_witness);
     }
     Ok(properties)
@@ -169,8 +180,8 @@ fn pool_sizes(
     let (sizes, are_exact) = limits.with_watchdog("states", |watchdog| {
         engines::pool_sizes(system, assumption, watchdog)
     });
-    // Promela asserts that its pools are large enough.
-    if !are_exact && format != Format::Promela {
+    // Promela asserts that its pools are large enough, and AIGER has an output for that.
+    if !are_exact && !matches!(format, Format::Promela | Format::Aiger) {
         let warning = "the pools' sizes come from a partial search with a margin; \
                        a run that needs more is missing from the export";
         warnings.push(warning.into());
@@ -199,6 +210,7 @@ fn export_state_space(
         .then(|| format!("minimised from {} to {}", aut.explored, aut.written));
     Ok(Export {
         text: aut.text,
+        binary: None,
         warnings,
         summary,
     })

@@ -3,6 +3,7 @@
 //! Each method builds the ground system, runs an analysis on it, and hands the results to `verdict` and `report`.
 
 mod analyses;
+mod early;
 mod error;
 mod export;
 mod measures;
@@ -13,6 +14,7 @@ mod scenarios;
 mod session;
 mod settings;
 
+pub use early::EarlyVerdict;
 pub use export::{Export, Format};
 pub use model::Model;
 pub use options::Options;

@@ -1,9 +1,11 @@
 //! What a caller can choose.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::early::EarlyVerdict;
 use super::error::UsageError;
 use super::settings::{Setting, parse_setting};
 use crate::engines::Engine;
@@ -65,6 +67,10 @@ pub struct Options {
     pub all_scenarios: bool,
     /// The most stimuli in one scenario.
     pub max_steps: Option<usize>,
+    /// Whether a check proves by induction, and keeps the files of [`Report::certificates`](crate::Report::certificates).
+    pub wants_certificate: bool,
+    /// Called once for each verdict of a check, from any thread, as soon as it is known.
+    pub on_verdict: Option<Arc<dyn Fn(EarlyVerdict) + Send + Sync>>,
     /// What the analysis may use.
     pub limits: Limits,
 }

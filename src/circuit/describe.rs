@@ -154,6 +154,19 @@ impl Phrase {
 }
 
 impl Layout {
+    /// What a state bit says, such as "r1 is in ready".
+    pub fn name(&self, system: &System, model: &TransitionSystem, bit: usize) -> String {
+        let owner = match self.bits[bit] {
+            Meaning::Holds(queue, ..) => Some(model.queues[queue].object),
+            Meaning::Is(variable, _) | Meaning::Digit(variable, _) => {
+                model.variables[variable].role.owner(system)
+            }
+        };
+        let subject = owner.map_or("the system", |id| &system.objects[id].name);
+        let phrase = self.phrase(system, model, Lit::of_bit(bit));
+        format!("{subject} {}", phrase.affirmed)
+    }
+
     /// What a fact says of the object that it is about.
     pub fn phrase(&self, system: &System, model: &TransitionSystem, fact: Lit) -> Phrase {
         let phrase = match self.bits[fact.bit()] {

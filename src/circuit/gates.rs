@@ -259,6 +259,18 @@ impl Circuit {
         }
     }
 
+    /// The nodes at and below some literals.
+    pub fn cone(&self, lits: impl IntoIterator<Item = Lit>) -> FixedBitSet {
+        let mut cone = FixedBitSet::with_capacity(self.node_count());
+        cone.extend(lits.into_iter().map(Lit::node));
+        for node in (0..self.node_count()).rev() {
+            if cone.contains(node) {
+                cone.extend(self.operands(node).iter().map(|operand| operand.node()));
+            }
+        }
+        cone
+    }
+
     /// The state bits below some literals, sorted.
     pub fn support(&self, lits: &[Lit]) -> Vec<usize> {
         let mut open: Vec<_> = lits.iter().map(|lit| lit.node()).collect();

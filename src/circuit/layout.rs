@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use fixedbitset::FixedBitSet;
 use index_vec::IndexVec;
 use itertools::Itertools;
 
@@ -11,7 +12,7 @@ use super::number::{Number, digit_of, width_of};
 use super::value::{Contents, Value};
 use crate::system::{Event, Interval, SlotKind, System};
 use crate::transition_system::{
-    QueueId, QueueKind, QueueOperation, Role, Term, TransitionSystem, VariableId,
+    QueueId, QueueKind, QueueOperation, Role, Term, TransitionSystem, Valuation, VariableId,
 };
 
 /// An attribute with more values than this is held in binary.
@@ -168,6 +169,18 @@ impl Layout {
                 Meaning::Holds(_, place, event) => events.get(place) == Some(&event),
                 Meaning::Is(..) | Meaning::Digit(..) => false,
             })
+    }
+
+    /// The bits that are set in a state.
+    pub fn bits_of(&self, valuation: &Valuation) -> FixedBitSet {
+        let mut bits = FixedBitSet::with_capacity(self.bits.len());
+        for (variable, &value) in valuation.values.iter_enumerated() {
+            bits.extend(self.bits_of_value(variable, value));
+        }
+        for (queue, events) in valuation.queues.iter_enumerated() {
+            bits.extend(self.bits_of_events(queue, events));
+        }
+        bits
     }
 
     /// The bits of which exactly one is set, if `bit` is among such.

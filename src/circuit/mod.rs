@@ -7,22 +7,28 @@
 //! - `response`: under global RTC, all the steps from one stable state to the next, with the
 //!   conditions under which their order cannot matter.
 
+mod aiger;
 mod cells;
 mod describe;
+mod dimacs;
 mod gates;
 mod layout;
 mod number;
 mod response;
+mod sequential;
 mod state;
 mod step;
 #[cfg(test)]
 mod tests;
 mod value;
 
+pub(crate) use aiger::Aiger;
 pub(crate) use cells::{Cell, CellKey, CellValue};
 pub(crate) use describe::Phrase;
+pub(crate) use dimacs::dimacs;
 pub(crate) use gates::{Circuit, Copies, Lit};
 pub(crate) use layout::{Grain, Layout};
 pub(crate) use response::{Origin, Responder};
+pub(crate) use sequential::Sequential;
 pub(crate) use state::SymbolicState;
 pub(crate) use step::{hazards, step};

@@ -1,17 +1,16 @@
-//! The limits of an analysis, with Ctrl-C and the display of progress.
+//! The limits of an analysis, with Ctrl-C.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use indicatif::{HumanBytes, HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
-use xumlc::{Limits, Options, Progress};
+use xumlc::{Limits, Options};
+
+use super::status::Status;
 
 /// What a shell reports for a process that Ctrl-C has ended.
 const INTERRUPTED: i32 = 130;
-/// An analysis that is over sooner shows no progress.
-const PROGRESS_DELAY: Duration = Duration::from_millis(300);
 
 #[derive(Args)]
 #[command(next_help_heading = "Limits")]
@@ -45,7 +44,10 @@ impl Budget {
     pub fn run<T>(self, mut options: Options, analyse: impl FnOnce(&Options) -> T) -> T {
         options.limits = self.limits();
         stop_on_ctrl_c(Arc::clone(&options.limits.interrupt));
-        options.limits.progress = Some(Arc::new(progress_line()));
+        let status = Arc::new(Status::new());
+        let listener = Arc::clone(&status);
+        options.limits.progress = Some(Arc::new(move |progress| status.show(progress)));
+        options.on_verdict = Some(Arc::new(move |verdict| listener.announce(verdict)));
         analyse(&options)
     }
 
@@ -71,18 +73,4 @@ fn stop_on_ctrl_c(interrupt: Arc<AtomicBool>) {
     };
     // Without a handler, Ctrl-C still ends the process; it only gives no partial result.
     ctrlc::set_handler(handler).ok();
-}
-
-fn progress_line() -> impl Fn(Progress) + Send + Sync {
-    let style = ProgressStyle::with_template("{elapsed:>4}  {msg}")
-        .unwrap_or_else(|_| ProgressStyle::default_spinner());
-    let bar = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear);
-    bar.set_style(style);
-    move |progress| {
-        if bar.elapsed() > PROGRESS_DELAY {
-            let done = HumanCount(progress.done);
-            let memory = HumanBytes(progress.memory);
-            bar.set_message(format!("{done} {}, {memory}", progress.unit));
-        }
-    }
 }

@@ -37,6 +37,9 @@ pub struct Check {
     /// Also write each trace into this folder, as a sequence diagram in SVG and in PlantUML
     #[arg(long, value_name = "DIR")]
     traces: Option<PathBuf>,
+    /// Prove by induction, and write into this folder what an outside tool needs to confirm each "holds"
+    #[arg(long, value_name = "DIR")]
+    certificate: Option<PathBuf>,
     #[command(flatten)]
     html: HtmlReport,
     #[command(flatten)]
@@ -53,19 +56,28 @@ impl Check {
         options.engine = self.engine.into();
         options.without_reductions = self.no_reductions;
         options.accept_opaque = self.opaque.map(Opaque::is_accepted);
+        options.wants_certificate = self.certificate.is_some();
         let report = self.budget.run(options, |options| model.check(options))?;
 
-        let mut diagrams = Vec::new();
+        let mut files = Vec::new();
         if let Some(folder) = self.traces {
             create_folder(&folder)?;
             for (name, content) in report.trace_diagrams() {
+                let (path, content) = (folder.join(name), content.into_bytes());
+                files.push(Output { path, content });
+            }
+        }
+        if let Some(folder) = self.certificate {
+            create_folder(&folder)?;
+            for (name, content) in report.certificates() {
                 let path = folder.join(name);
-                diagrams.push(Output { path, content });
+                create_folder(path.parent().unwrap_or(&folder))?;
+                files.push(Output { path, content });
             }
         }
         let junit = form(self.junit, || report.junit());
         let html = self.html.output(&report);
         self.style
-            .show_and_save(&report, chain!(junit, html, diagrams))
+            .show_and_save(&report, chain!(junit, html, files))
     }
 }

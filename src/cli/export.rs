@@ -6,6 +6,7 @@ use xumlc::{Format, Outcome};
 
 use super::arguments::{Assumptions, Input};
 use super::budget::Budget;
+use super::files::save_all;
 use super::output;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -24,6 +25,8 @@ enum FormatName {
     NetDot,
     /// The explored state space, with the labels of the mCRL2 export
     Aut,
+    /// A circuit for hardware model checkers such as ABC; binary in a file that does not end in .aag
+    Aiger,
     /// Class diagram and state machines, for Graphviz
     Dot,
     /// Class diagram and state machines, for PlantUML
@@ -40,6 +43,7 @@ impl From<FormatName> for Format {
             FormatName::Pnml => Self::Pnml,
             FormatName::NetDot => Self::NetDot,
             FormatName::Aut => Self::Aut,
+            FormatName::Aiger => Self::Aiger,
             FormatName::Dot => Self::Dot,
             FormatName::Plantuml => Self::PlantUml,
         }
@@ -113,7 +117,15 @@ impl Export {
             .budget
             .run(options, |options| model.export(format, options))?;
         output::warn(&export.warnings);
-        output::save(&self.output, &export.text)?;
+        let wants_text = output::is_stdout(&self.output)
+            || self
+                .output
+                .extension()
+                .is_some_and(|ending| ending == "aag");
+        match export.binary.filter(|_| !wants_text) {
+            Some(bytes) => save_all(&[(&self.output, bytes)])?,
+            None => output::save(&self.output, &export.text)?,
+        }
         if let Some(summary) = export.summary {
             output::remark(summary);
         }

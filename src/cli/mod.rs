@@ -19,5 +19,6 @@ mod run;
 mod scenarios;
 mod simulate;
 mod solve;
+mod status;
 
 pub use program::main;

@@ -16,14 +16,14 @@ const MAX_WARNINGS: usize = 30;
 /// A form of a report, other than its text, and where it is to go.
 pub struct Output {
     pub path: PathBuf,
-    pub content: String,
+    pub content: Vec<u8>,
 }
 
 /// Renders a form if the user has given a path for it.
 pub fn form(path: Option<PathBuf>, render: impl FnOnce() -> Option<String>) -> Option<Output> {
     Some(Output {
         path: path?,
-        content: render()?,
+        content: render()?.into_bytes(),
     })
 }
 
@@ -59,7 +59,7 @@ impl Style {
             .collect();
         let drafts = Drafts::new(&files)?;
         if let Some(output) = printed.first() {
-            print(&output.content)?;
+            print(&String::from_utf8_lossy(&output.content))?;
             if report.outcome() == Outcome::Inconclusive {
                 remark("warning: the result is inconclusive; the text form says why");
             }

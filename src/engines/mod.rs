@@ -17,4 +17,4 @@ pub(crate) use checker::{Checker, Query};
 pub(crate) use explicit::pool_sizes;
 pub use portfolio::Engine;
 pub(crate) use portfolio::Portfolio;
-pub(crate) use result::{Answer, Extent, Lemma, Method, PropertyResult, SearchResult};
+pub(crate) use result::{Answer, Certificate, Extent, Lemma, Method, PropertyResult, SearchResult};

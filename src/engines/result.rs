@@ -112,6 +112,12 @@ pub(crate) struct Lemma {
     pub never: String,
 }
 
+/// The files with which an outside tool confirms one proof by induction, each with its name.
+#[derive(Debug, Clone)]
+pub(crate) struct Certificate {
+    pub files: Vec<(&'static str, Vec<u8>)>,
+}
+
 /// All that one search has found out.
 #[derive(Debug, Clone)]
 pub(crate) struct SearchResult {
@@ -128,6 +134,7 @@ pub(crate) struct SearchResult {
     /// The same for runs that never settle.
     pub always_settles: bool,
     pub lemmas: Vec<Lemma>,
+    pub certificates: Vec<Certificate>,
 }
 
 impl SearchResult {
@@ -148,6 +155,7 @@ impl SearchResult {
             has_no_findings: false,
             always_settles: false,
             lemmas: Vec::new(),
+            certificates: Vec::new(),
         }
     }
 
@@ -158,13 +166,34 @@ impl SearchResult {
         self.properties.iter().positions(is_unsettled).collect()
     }
 
+    /// Whether no other engine could add anything to this and `known`.
+    pub fn is_conclusive_after(&self, known: &Self) -> bool {
+        let is_open = |place| known.unsettled().contains(place);
+        let has_seen_all = self.extent.stop.is_none() && self.extent.count.is_some();
+        let is_over = matches!(self.extent.stop, None | Some(Stop::Decided));
+        has_seen_all || (is_over && !self.unsettled().iter().any(is_open))
+    }
+
     /// Adds what an earlier search for the same properties found and this one did not.
     pub fn completed_by(mut self, earlier: Self) -> Self {
         for (own, earlier) in self.properties.iter_mut().zip(earlier.properties) {
-            if matches!(own.answer, Answer::Open) {
+            let is_better = match (&own.answer, &earlier.answer) {
+                (Answer::Open, _) | (Answer::Undefined(_), Answer::Reached(_)) => true,
+                (Answer::Reached(_), Answer::Reached(_)) => {
+                    earlier.method.gives_shortest_traces() && !own.method.gives_shortest_traces()
+                }
+                _ => false,
+            };
+            if is_better {
                 *own = earlier;
             }
         }
+        let mut methods = self.properties.iter().map(|result| result.method);
+        if self.lemmas.is_empty() && methods.contains(&Method::Induction) {
+            self.lemmas = earlier.lemmas;
+        }
+        self.has_no_findings |= earlier.has_no_findings;
+        self.always_settles |= earlier.always_settles;
         for (incident, trace) in earlier.incidents {
             if self.incidents.iter().all(|(known, _)| *known != incident) {
                 self.incidents.push((incident, trace));
@@ -178,6 +207,7 @@ impl SearchResult {
                 result.answer = Answer::Open;
             }
         }
+        self.has_no_findings &= !is_cut;
         self.extent = Extent {
             is_cut,
             ..self.extent.or_further(earlier.extent)

@@ -41,6 +41,20 @@ pub(super) struct Header {
     pub warnings: Vec<String>,
 }
 
+impl Header {
+    /// For a format that has no template.
+    pub fn lines(self) -> Vec<String> {
+        let Self {
+            model,
+            version,
+            assumption,
+            ..
+        } = &self;
+        let title = format!("{model}, exported by xumlc {version} under {assumption}.");
+        [vec![title], self.warnings].concat()
+    }
+}
+
 impl<'a> Ground<'a> {
     pub fn new(
         system: &'a System,

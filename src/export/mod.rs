@@ -2,9 +2,10 @@
 //!
 //! Promela, JANI and Modest are written from the transition system; the last two by way of
 //! `program`, which spells out its queues. mCRL2 and the Petri net model pools in their own terms,
-//! and are written from the rule table. All five start from a [`Ground`]. `aut` lists the explored
+//! and are written from the rule table. `aiger` writes the circuit of a step. All six start from a [`Ground`]. `aut` lists the explored
 //! state space, and `diagrams` draws the model itself.
 
+mod aiger;
 mod aut;
 mod diagrams;
 mod error;
@@ -23,6 +24,7 @@ mod templates;
 mod tests;
 mod variables;
 
+pub(crate) use aiger::aiger;
 pub(crate) use aut::{Detail, aut};
 pub(crate) use diagrams::{dot, plantuml};
 pub(crate) use escape::plantuml_escape;

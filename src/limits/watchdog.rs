@@ -13,6 +13,7 @@ use crossbeam::channel::{self, RecvTimeoutError};
 
 use super::process::{default_memory_limit, memory_in_use};
 use super::stop::Stop;
+use super::turns::Turn;
 
 /// How often the watchdog looks at the clock, the memory and the interrupt flag.
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
@@ -33,6 +34,8 @@ pub struct Limits {
     pub interrupt: Arc<AtomicBool>,
     /// Called a few times a second, from another thread.
     pub progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    /// Set if the analysis takes turns with others.
+    pub(crate) turn: Option<Arc<Turn>>,
 }
 
 /// How far an analysis has got.
@@ -56,6 +59,7 @@ pub(crate) struct Watchdog {
     /// The first reason to stop. Later ones are ignored.
     stop: OnceLock<Stop>,
     done: AtomicU64,
+    turn: Option<Arc<Turn>>,
 }
 
 impl Watchdog {
@@ -72,6 +76,14 @@ impl Watchdog {
     /// Tells all workers to stop.
     pub fn halt(&self, reason: Stop) {
         self.stop.get_or_init(|| reason);
+    }
+
+    /// Counts work, in rough nanoseconds. If the analysis takes turns with others, this may wait for the next.
+    /// Its total must not depend on timing.
+    pub fn spend(&self, work: u64) {
+        if let Some(Err(stop)) = self.turn.as_ref().map(|turn| turn.spend(work)) {
+            self.halt(stop);
+        }
     }
 
     /// Adds to the progress shown, and returns the new total.
@@ -92,7 +104,9 @@ impl Limits {
             max_states: self.max_states.unwrap_or(u64::MAX),
             stop: OnceLock::new(),
             done: AtomicU64::new(0),
+            turn: self.turn.clone(),
         };
+        watchdog.spend(0);
         let memory_limit = self.memory.unwrap_or_else(default_memory_limit);
         // A limit that is passed already must stop even an analysis too short for a poll.
         self.enforce(&watchdog, memory_in_use(), memory_limit);
@@ -104,7 +118,8 @@ impl Limits {
                 while receiver.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
                     let memory = memory_in_use();
                     self.enforce(&watchdog, memory, memory_limit);
-                    if let Some(report) = &self.progress {
+                    let is_waiting = self.turn.as_ref().is_some_and(|turn| turn.is_waiting());
+                    if let Some(report) = self.progress.as_ref().filter(|_| !is_waiting) {
                         let done = watchdog.done.load(Relaxed);
                         report(Progress { done, unit, memory });
                     }
@@ -117,6 +132,8 @@ impl Limits {
 
     /// Halts the analysis if it is interrupted, or past the deadline or the memory limit.
     fn enforce(&self, watchdog: &Watchdog, memory: u64, memory_limit: u64) {
+        let turn = self.turn.as_ref();
+        let memory_limit = turn.map_or(memory_limit, |turn| turn.share_of(memory_limit));
         if self.interrupt.load(Relaxed) {
             watchdog.halt(Stop::Interrupted);
         } else if let Some(deadline) = self.deadline

@@ -45,6 +45,11 @@ pub(crate) trait Content: Send + Sync {
         Vec::new()
     }
 
+    /// A relative path and the content for each file.
+    fn certificates(&self) -> Vec<(String, Vec<u8>)> {
+        Vec::new()
+    }
+
     /// For a check, the system whose state machines are drawn beside the traces.
     fn checked_system(&self) -> Option<&System> {
         None

@@ -105,6 +105,12 @@ impl Report {
         self.content.trace_diagrams()
     }
 
+    /// The files with which an outside tool confirms the proofs of a check: a relative path, and the content.
+    /// There are some only if the options asked for them.
+    pub fn certificates(&self) -> Vec<(String, Vec<u8>)> {
+        self.content.certificates()
+    }
+
     /// A Gherkin feature, if it is a report of scenarios.
     pub fn gherkin(&self) -> Option<String> {
         self.content.gherkin()

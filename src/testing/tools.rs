@@ -13,8 +13,8 @@ impl Workbench {
         Self(tempfile::tempdir().unwrap())
     }
 
-    pub fn write(&self, name: &str, text: &str) {
-        std::fs::write(self.0.path().join(name), text).unwrap();
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::write(self.0.path().join(name), content).unwrap();
     }
 
     /// Runs a shell command, which must succeed, and returns all that it printed.

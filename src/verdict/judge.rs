@@ -12,7 +12,7 @@ use super::idle::{Idle, contradictory_transitions, idle_parts};
 use super::outcome::Outcome;
 use super::potential::{Known, Potential};
 use super::vacuity::Vacuity;
-use crate::engines::{Answer, Extent, Lemma, Method, PropertyResult, SearchResult};
+use crate::engines::{Answer, Certificate, Extent, Lemma, Method, PropertyResult, SearchResult};
 use crate::execution::TraceView;
 use crate::semantics::{Assumption, Incident, Trace, starts};
 use crate::system::{Expr, ObjectId, Property, System};
@@ -54,6 +54,7 @@ pub(crate) struct Judgement {
     /// Whether every kind of warning was sought in every state.
     pub warnings_complete: bool,
     pub lemmas: Vec<Lemma>,
+    pub certificates: Vec<Certificate>,
 }
 
 impl Judgement {
@@ -135,6 +136,7 @@ pub(crate) fn judge(
         idle,
         warnings_complete,
         lemmas: result.lemmas,
+        certificates: result.certificates,
     }
 }
 
@@ -154,6 +156,40 @@ pub(crate) fn hidden_by_bound(loose: &Judgement, strict: &Judgement) -> Vec<usiz
         .zip(&strict.verdicts)
         .positions(is_hidden)
         .collect()
+}
+
+/// The verdict that an answer amounts to.
+///
+/// The order of the arms matters: a counterexample stands without consent, and nothing else does.
+///
+/// `Unreachable` is taken on trust, whatever the extent: an abstraction proves without a complete search of the system.
+pub(crate) fn decide(
+    system: &System,
+    property: &Property,
+    answer: &Answer,
+    accepts_opaque: bool,
+) -> (Outcome, Option<Reason>) {
+    let inconclusive = |reason| (Outcome::Inconclusive, Some(reason));
+    match answer {
+        Answer::Open => inconclusive(Reason::SearchIncomplete),
+        Answer::Undefined(_) => inconclusive(Reason::UndefinedCondition),
+        Answer::Reached(_) if !property.wants_witness => (Outcome::Violated, None),
+        Answer::Unreachable if starts(system).all(|start| start.result.is_err()) => {
+            inconclusive(Reason::StartFails)
+        }
+        // What was skipped could lead to a violation, supply a witness, or spoil one.
+        _ if Consent::new(system.skips_behaviour(), accepts_opaque).is_missing() => {
+            inconclusive(Reason::NoConsent)
+        }
+        Answer::Reached(witness) if witness.guesses().next().is_some() && !accepts_opaque => {
+            inconclusive(Reason::WitnessRestsOnOpaqueGuard)
+        }
+        Answer::Reached(_) => (Outcome::Holds, None),
+        Answer::Unreachable if property.wants_witness => {
+            (Outcome::Violated, Some(Reason::NoWitness))
+        }
+        Answer::Unreachable => (Outcome::Holds, None),
+    }
 }
 
 struct Judge<'a> {
@@ -192,7 +228,12 @@ impl Judge<'_> {
     }
 
     fn verdict(&self, property: &Property, resolution: PropertyResult) -> Verdict {
-        let (outcome, reason) = self.decide(property, &resolution.answer);
+        let (outcome, reason) = decide(
+            self.system,
+            property,
+            &resolution.answer,
+            self.accepts_opaque,
+        );
         let trace = match resolution.answer {
             Answer::Reached(trace) | Answer::Undefined(trace) => TraceView::new(self.system, trace),
             Answer::Unreachable | Answer::Open => TraceView::default(),
@@ -214,33 +255,6 @@ impl Judge<'_> {
             reason,
             caveats,
             trace,
-        }
-    }
-
-    /// The order of the arms matters: a counterexample stands without consent, and nothing else does.
-    ///
-    /// `Unreachable` is taken on trust, whatever the extent: an abstraction proves without a complete search of the system.
-    fn decide(&self, property: &Property, answer: &Answer) -> (Outcome, Option<Reason>) {
-        let inconclusive = |reason| (Outcome::Inconclusive, Some(reason));
-        match answer {
-            Answer::Open => inconclusive(Reason::SearchIncomplete),
-            Answer::Undefined(_) => inconclusive(Reason::UndefinedCondition),
-            Answer::Reached(_) if !property.wants_witness => (Outcome::Violated, None),
-            Answer::Unreachable if starts(self.system).all(|start| start.result.is_err()) => {
-                inconclusive(Reason::StartFails)
-            }
-            // What was skipped could lead to a violation, supply a witness, or spoil one.
-            _ if self.lacks_consent() => inconclusive(Reason::NoConsent),
-            Answer::Reached(witness)
-                if witness.guesses().next().is_some() && !self.accepts_opaque =>
-            {
-                inconclusive(Reason::WitnessRestsOnOpaqueGuard)
-            }
-            Answer::Reached(_) => (Outcome::Holds, None),
-            Answer::Unreachable if property.wants_witness => {
-                (Outcome::Violated, Some(Reason::NoWitness))
-            }
-            Answer::Unreachable => (Outcome::Holds, None),
         }
     }
 

@@ -26,7 +26,9 @@ pub(crate) use caveat::{Caveat, Emptiness};
 pub(crate) use consent::Consent;
 pub(crate) use departures::departures_for_measure;
 pub(crate) use idle::{Idle, Part};
-pub(crate) use judge::{Judgement, Reason, Verdict, hidden_by_bound, judge, outcome_of_check};
+pub(crate) use judge::{
+    Judgement, Reason, Verdict, decide, hidden_by_bound, judge, outcome_of_check,
+};
 pub(crate) use measures::{Analysis, MeasureJudge, MeasureResult, Requirement};
 pub use outcome::Outcome;
 pub(crate) use runs::{outcome_of_exploration, outcome_of_run, violated_properties};

@@ -24,6 +24,7 @@ impl Checker for Abstraction<'_> {
                 *answer = query
                     .limits
                     .with_watchdog("nodes", |watchdog| self.answer(property, query, watchdog))?;
+                query.announce(property, answer);
             }
         }
         Ok(result)

@@ -125,11 +125,11 @@ impl Refinement<'_> {
             max_states: Some(CONFIRMATION_STATES),
             ..self.limits.clone()
         };
-        let mut result = Explicit { system: &system }.check(Query {
-            assumption: self.assumption,
-            properties: &[&property],
-            limits: &limits,
-        })?;
+        let mut result = Explicit { system: &system }.check(Query::new(
+            self.assumption,
+            &[&property],
+            &limits,
+        ))?;
         Ok(match result.properties.pop().map(|found| found.answer) {
             Some(Answer::Reached(trace)) => Some(trace),
             _ => None,

@@ -127,7 +127,10 @@ impl<'a> Search<'a> {
             }
             worker.flush(&shared);
         });
-        self.gather_discoveries();
+        // How much of this layer a dismissed search has seen depends on timing.
+        if self.watchdog.stop() != Some(Stop::Decided) {
+            self.gather_discoveries();
+        }
         self.states += layer.iter().map(|chunk| chunk.len() as u64).sum::<u64>();
         self.depth += 1;
         if self.retention == Layers::Keep {

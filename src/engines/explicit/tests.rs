@@ -42,7 +42,7 @@ proptest! {
         prop_assert_eq!(count.depth, Some(graph.depths.last().copied().unwrap_or(0)));
 
         let properties = system.properties.iter().collect_vec();
-        let query = Query { assumption, properties: &properties, limits: &limits };
+        let query = Query::new(assumption, &properties, &limits);
         let result = engine.check(query).unwrap();
         prop_assert_eq!(result.properties.len(), properties.len());
         for (property, found) in properties.iter().zip(&result.properties) {

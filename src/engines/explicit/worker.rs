@@ -61,6 +61,7 @@ impl<'a> Worker<'a> {
 
     /// Inspects these states, and offers their successors. Call `flush` after the last chunk.
     pub fn visit_all(&mut self, shared: &Shared, keys: &[Key]) {
+        let mut steps = 0;
         for (index, &key) in keys.iter().enumerate() {
             if shared.watchdog.stop().is_some() {
                 break;
@@ -69,7 +70,14 @@ impl<'a> Worker<'a> {
                 shared.space.tree.prefetch(ahead);
             }
             self.visit(shared, key);
+            steps += self.walker.stepper.moves.len();
         }
+        let (objects, goals) = (
+            shared.space.catalog.system.objects.len(),
+            shared.is_open.len(),
+        );
+        let work = keys.len() * (100 + 5 * (objects + goals)) + steps * (30 + objects);
+        shared.watchdog.spend(work as u64);
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::certificate::Claim;
 use super::parts::{Obligation, Problem};
 use super::prover::{Abort, Prover};
 use super::question::Question;
@@ -10,7 +11,7 @@ use super::wording::describe_lemmas;
 use crate::circuit::{Grain, Layout, Responder};
 use crate::engines::checker::{Checker, Query};
 use crate::engines::discovery::Discovery;
-use crate::engines::result::{Extent, Lemma, Method, SearchResult};
+use crate::engines::result::{Certificate, Extent, Lemma, Method, SearchResult};
 use crate::engines::walk::Explorer;
 use crate::limits::{Stop, Watchdog};
 use crate::semantics::cached::Catalog;
@@ -49,6 +50,7 @@ struct Run<'a> {
     /// Whether it is proved that there are no findings but those of the walks.
     has_all_findings: bool,
     lemmas: Vec<Lemma>,
+    certificates: Vec<Certificate>,
     always_settles: bool,
 }
 
@@ -74,6 +76,7 @@ impl Checker for Induction<'_> {
                 round: 0,
                 has_all_findings: false,
                 lemmas: Vec::new(),
+                certificates: Vec::new(),
                 always_settles: false,
             };
             let stop = run.settle(&mut explorer, &table).err();
@@ -166,11 +169,16 @@ impl Run<'_> {
         Ok(())
     }
 
-    fn take_stock(&self, explorer: &mut Explorer) -> Result<(), Stop> {
-        // Traces are shortened at once, since a time-out would leave no time for it at the end.
-        for question in &self.questions {
-            for discovery in question.evidence(explorer).unwrap_or_default() {
-                explorer.shorten(discovery, self.watchdog);
+    /// Announces what is newly settled. That shortens its trace, for which a time-out would leave no time.
+    fn take_stock(&mut self, explorer: &mut Explorer) -> Result<(), Stop> {
+        for question in &mut self.questions {
+            if !question.is_announced && question.is_settled(explorer) {
+                question.is_announced = true;
+                let is_cut = is_cut(explorer);
+                // A trace that does not replay is reported with the result.
+                if let Ok(found) = question.answer(self.system, explorer, is_cut, self.watchdog) {
+                    self.query.announce(question.property, &found);
+                }
             }
         }
         let questions = || self.questions.iter();
@@ -201,6 +209,7 @@ impl Run<'_> {
         let layout = Layout::new(system, &model, grain);
         let responder = (grain == Grain::Responses)
             .then(|| Responder::new(system, &model, &layout, assumption.rtc.is_atomic()));
+        self.watchdog.spend(model.commands.len() as u64 * 10_000);
         let problem = Problem::new(system, &model, &layout, responder.as_ref(), properties);
         let tactic = Tactic::of_round(self.round);
         let mut prover = Prover::new(&problem, self.catalog, explorer, self.watchdog, tactic)?;
@@ -251,11 +260,15 @@ impl Run<'_> {
         prover: &mut Prover,
         agenda: &Agenda,
     ) -> Result<(), Abort> {
+        let asked = agenda
+            .questions
+            .iter()
+            .map(|&at| self.questions[at].clone());
+        let asked = asked.collect_vec();
         let is_open = |obligation: Obligation, explorer: &Explorer| match obligation {
-            Obligation::Goal(goal) => {
-                let mut questions = agenda.questions.iter().map(|&at| &self.questions[at]);
-                questions.any(|question| question.needs_proof_of(goal, explorer))
-            }
+            Obligation::Goal(goal) => asked
+                .iter()
+                .any(|question| question.needs_proof_of(goal, explorer)),
             _ if obligation.is_premise() => true,
             _ => {
                 let is_known = |incident| explorer.has_discovered(Discovery::Incident(incident));
@@ -283,8 +296,20 @@ impl Run<'_> {
             let described = describe_lemmas(problem, &prover.lemmas);
             self.lemmas.extend(described.map(|(_, lemma)| lemma));
             self.always_settles |= problem.layout.grain == Grain::Responses;
+            if self.query.wants_certificate {
+                self.certify(prover, |own| {
+                    is_open(own, prover.explorer) && !given_up.contains(&own)
+                });
+            }
         }
         Ok(())
+    }
+
+    fn certify(&mut self, prover: &Prover, is_proved: impl Fn(Obligation) -> bool) {
+        let claim = Claim::of(prover, self.query.properties, is_proved);
+        let name = self.system.name.replace(char::is_control, " ");
+        let subject = format!("the model {name} under {}", self.query.assumption);
+        self.certificates.push(claim.certificate(&subject));
     }
 
     fn result(self, explorer: &mut Explorer, stop: Option<Stop>) -> Result<SearchResult, Mismatch> {
@@ -305,6 +330,7 @@ impl Run<'_> {
         // Different bits can say the same thing, as a state and its regions do.
         let lemmas = self.lemmas.into_iter();
         result.lemmas = lemmas.unique_by(|lemma| lemma.never.clone()).collect();
+        result.certificates = self.certificates;
         result.lacks_warnings = true;
         result.has_no_findings =
             stop.is_some() && self.has_all_findings && result.incidents.is_empty();

@@ -40,6 +40,7 @@
 //! asks that each response ends, that none of its steps fails, and that their order cannot matter; see
 //! `circuit::response`. If one of those cannot be shown, it starts again on single steps.
 
+mod certificate;
 mod check;
 mod generalise;
 mod lemmas;

@@ -81,7 +81,10 @@ impl<'p, 'a> Prover<'p, 'a> {
         let usual = Arc::new(usual.clone());
         let lemmas = Lemmas::new(problem);
         let circuits = in_parallel(watchdog, &problem.parts, |part| {
-            watchdog.check().map(|()| problem.build(part, 0))
+            watchdog.check()?;
+            let built = problem.build(part, 0);
+            watchdog.spend(400 * (built.circuit.node_count() - problem.layout.bits.len()) as u64);
+            Ok::<_, Stop>(built)
         });
         let mut parts = Vec::new();
         for circuit in circuits {
@@ -290,7 +293,8 @@ impl<'p, 'a> Prover<'p, 'a> {
     pub fn take_new_samples(&mut self) -> Result<(), Abort> {
         let known = self.samples.len();
         self.samples.catch_up(self.explorer)?;
-        self.guesser.catch_up(&self.samples);
+        let rows = self.guesser.catch_up(&self.samples);
+        self.watchdog.spend(500 * rows);
         for lemma in self
             .samples
             .refuted(&self.lemmas, known..self.samples.len())

@@ -35,6 +35,8 @@ impl Prover<'_, '_> {
         is_open: IsOpen,
     ) -> Result<Sequel, Abort> {
         self.tactic.patience = self.tactic.patience.checked_sub(1).ok_or(Abort::GivenUp)?;
+        self.watchdog
+            .spend(200_000 + 100 * self.samples.len() as u64);
         if self.learn_pattern(counterexample) {
             return Ok(Sequel::Continue);
         }

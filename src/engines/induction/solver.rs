@@ -6,10 +6,16 @@ use smallvec::SmallVec;
 use crate::circuit::{Circuit, Lit};
 use crate::limits::{Stop, Watchdog};
 
+/// The work between two calls of `terminate`, that of adding a variable, and that for each variable in each query.
+const WORK_PER_POLL: u64 = 10_000;
+const WORK_PER_NEW_VARIABLE: u64 = 500;
+const WORK_PER_VARIABLE: u64 = 5;
+
 struct Interrupt<'a>(&'a Watchdog);
 
 impl cadical::Callbacks for Interrupt<'_> {
     fn terminate(&mut self) -> bool {
+        self.0.spend(WORK_PER_POLL);
         self.0.stop().is_some()
     }
 }
@@ -28,6 +34,8 @@ pub(super) struct Solver<'a> {
     /// true in the usual state, since CaDiCaL tries true first.
     variables: Vec<SatLit>,
     variable_count: SatLit,
+    /// How many of those the watchdog has been told of.
+    variables_paid: SatLit,
     encoded_bits: Vec<usize>,
     /// The state bits that have got a variable. The caller takes them out.
     pub new_bits: Vec<usize>,
@@ -46,6 +54,7 @@ impl<'a> Solver<'a> {
             watchdog,
             cadical,
             variable_count: 0,
+            variables_paid: 0,
             encoded_bits: Vec::new(),
             new_bits: Vec::new(),
         };
@@ -123,6 +132,11 @@ impl<'a> Solver<'a> {
     }
 
     pub fn is_satisfiable(&mut self, assumptions: &[Lit]) -> Result<bool, Stop> {
+        let new =
+            self.variable_count - std::mem::replace(&mut self.variables_paid, self.variable_count);
+        let work =
+            new as u64 * WORK_PER_NEW_VARIABLE + self.variable_count as u64 * WORK_PER_VARIABLE;
+        self.watchdog.spend(work);
         self.watchdog.check()?;
         let encoded: SmallVec<[SatLit; 8]> =
             assumptions.iter().map(|&lit| self.literal(lit)).collect();

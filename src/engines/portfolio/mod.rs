@@ -1,27 +1,30 @@
 //! Which engine runs when.
 //!
-//! `auto` goes through these stages:
+//! `auto` begins with a short explicit search, which settles small models and shallow errors with shortest traces.
+//! If that meets its limit on states, three engines take turns on what it has left open (`race`):
 //!
-//! 1. a short explicit search, which settles small models and shallow errors with shortest traces;
-//! 2. abstraction, for each property that is still open;
-//! 3. the symbolic engine on the whole system, even if no property is open, since abstraction seeks no findings;
-//! 4. the explicit engine with only the user's limits, if the model does not suit the symbolic one.
+//! - walks and induction;
+//! - abstraction for each property, and then the symbolic engine on the whole system, since abstraction seeks no findings;
+//! - the explicit engine, with only the user's limits.
 //!
-//! Stage 1 is the last unless it meets its own limit on states. Each stage is sound on its own, so their answers are
-//! merged, except that a run cut short in any of them withdraws every proof (`SearchResult::completed_by`). The hand-overs
-//! depend on counted work and never on time, so every run takes the same course.
+//! The engine that usually suits such a model gets most of the time, and the others enough to win where it is stuck. Each
+//! is sound on its own, so their answers are merged, except that a run cut short in any of them withdraws every proof
+//! (`SearchResult::completed_by`). Turns depend on counted work and never on time, so every run takes the same course.
 
+mod race;
 #[cfg(test)]
 mod tests;
 
 use itertools::Itertools;
 
+use self::race::{Lane, race};
 use super::abstraction::Abstraction;
 use super::checker::{Checker, Query};
 use super::explicit::Explicit;
 use super::induction::Induction;
 use super::result::{Answer, Extent, Method, PropertyResult, SearchResult};
 use super::symbolic::{Budget, Rulebook, Symbolic};
+use crate::circuit::Responder;
 use crate::limits::{Limits, Stop};
 use crate::semantics::{Assumption, Incident, Mismatch};
 use crate::system::System;
@@ -30,7 +33,7 @@ use crate::system::System;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// The explicit engine for a small state space, and the symbolic one for the rest.
+    /// The explicit engine for a small state space, and all engines in turns for the rest.
     #[default]
     Auto,
     /// A plain breadth-first search.
@@ -43,6 +46,10 @@ pub enum Engine {
 
 /// The work allowed for a symbolic search whose result would only add warnings.
 const EFFORT_FOR_WARNINGS: u64 = 60_000_000;
+/// The same in a race that another engine has settled, in rough nanoseconds.
+const GRACE: u64 = 400_000_000;
+/// In a system with no more objects than this, there is little structure for diagrams or lemmas to use.
+const FEW_OBJECTS: usize = 3;
 
 pub(crate) struct Portfolio<'a> {
     system: &'a System,
@@ -132,7 +139,43 @@ impl<'a> Portfolio<'a> {
         }
     }
 
-    /// Stages 2 and 3, for what `known` leaves open.
+    /// Lets all engines take turns on what `known` leaves open.
+    fn check_in_turns(&self, query: Query, known: SearchResult) -> Result<SearchResult, Mismatch> {
+        let system = self.system;
+        let induction = |query: Query| check_unsettled(&Induction::new(system), query, &known);
+        let symbolic = |query: Query| self.check_symbolically(query, known.clone());
+        let explicit = |query: Query| check_unsettled(&Explicit { system }, query, &known);
+        let shares = if system.objects.len() <= FEW_OBJECTS {
+            [1, 2, 5]
+        } else if Responder::suits(system, query.assumption) {
+            [8, 1, 1]
+        } else {
+            [2, 5, 2]
+        };
+        let lanes = [
+            Lane {
+                check: &induction,
+                shares: shares[0],
+                memory_share: 100,
+                grace: 0,
+            },
+            Lane {
+                check: &symbolic,
+                shares: shares[1],
+                memory_share: 85,
+                grace: GRACE,
+            },
+            Lane {
+                check: &explicit,
+                shares: shares[2],
+                memory_share: 70,
+                grace: 0,
+            },
+        ];
+        race(&lanes, query, known.clone())
+    }
+
+    /// Abstraction and then the symbolic engine, for what `known` leaves open.
     fn check_symbolically(
         &self,
         query: Query,
@@ -195,10 +238,9 @@ impl Checker for Portfolio<'_> {
             system: self.system,
         };
         match self.engine_under(query.limits) {
+            _ if query.wants_certificate => return Induction::new(self.system).check(query),
             Engine::Explicit => return explicit.check(query),
-            Engine::Induction => {
-                return Induction::new(self.system).check(query);
-            }
+            Engine::Induction => return Induction::new(self.system).check(query),
             Engine::Symbolic => {
                 let nothing = SearchResult::open(
                     Extent::uncounted(Method::Symbolic, None),
@@ -215,11 +257,7 @@ impl Checker for Portfolio<'_> {
         if first.extent.stop != Some(Stop::MaxStates) {
             return Ok(first);
         }
-        let second = self.check_symbolically(query, first)?;
-        if second.extent.stop != Some(Stop::Unsuited) {
-            return Ok(second);
-        }
-        Ok(explicit.check(query)?.completed_by(second))
+        self.check_in_turns(query, first)
     }
 }
 

@@ -1,3 +1,6 @@
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex};
+
 use itertools::Itertools;
 use proptest::prelude::*;
 
@@ -22,11 +25,7 @@ fn impatient(system: &System, max_local_states: usize) -> Portfolio<'_> {
 fn check_all(portfolio: &Portfolio, assumption: Assumption) -> SearchResult {
     let properties = portfolio.system.properties.iter().collect_vec();
     portfolio
-        .check(Query {
-            assumption,
-            properties: &properties,
-            limits: &Limits::default(),
-        })
+        .check(Query::new(assumption, &properties, &Limits::default()))
         .unwrap()
 }
 
@@ -73,7 +72,7 @@ proptest! {
 }
 
 #[test]
-fn auto_hands_over_to_the_symbolic_engine_and_back() {
+fn explore_hands_over_to_the_symbolic_engine_and_back() {
     let system = testing::system(&Model::load("xmi-samples/locking.toml").unwrap());
     let assumption = Assumption::new(Rtc::AtomicGlobal, None);
     let graph = Graph::new(&system, assumption, 100_000).unwrap();
@@ -81,37 +80,64 @@ fn auto_hands_over_to_the_symbolic_engine_and_back() {
         (
             Portfolio::new(&system, Engine::Auto, true),
             Method::Explicit,
-            false,
         ),
-        (impatient(&system, usize::MAX), Method::Symbolic, true),
-        (
-            Portfolio {
-                uses_abstraction: false,
-                ..impatient(&system, usize::MAX)
-            },
-            Method::Symbolic,
-            false,
-        ),
-        (impatient(&system, 1), Method::Explicit, false),
+        (impatient(&system, usize::MAX), Method::Symbolic),
+        (impatient(&system, 1), Method::Explicit),
     ];
-    for (portfolio, last_engine, is_abstracted) in courses {
-        let result = check_all(&portfolio, assumption);
-        assert_answers(&result, &system, &graph);
-        assert_eq!(
-            result
-                .properties
-                .iter()
-                .any(|found| found.method == Method::Abstraction),
-            is_abstracted
-        );
-        for extent in [
-            result.extent,
-            portfolio.explore(assumption, &Limits::default()).0,
-        ] {
-            assert_eq!((extent.method, extent.stop), (last_engine, None));
-            assert_eq!(extent.count.unwrap().states, graph.states.len().into());
-        }
+    for (portfolio, last_engine) in courses {
+        let (extent, _) = portfolio.explore(assumption, &Limits::default());
+        assert_eq!((extent.method, extent.stop), (last_engine, None));
+        assert_eq!(extent.count.unwrap().states, graph.states.len().into());
     }
+}
+
+#[test]
+fn a_race_is_settled_although_one_engine_gives_up() {
+    let system = testing::system(&Model::load("xmi-samples/locking.toml").unwrap());
+    for rtc in [Rtc::AtomicGlobal, Rtc::Global] {
+        let assumption = Assumption::new(rtc, None);
+        let graph = Graph::new(&system, assumption, 200_000).unwrap();
+        let result = check_all(&impatient(&system, 1), assumption);
+        assert_answers(&result, &system, &graph);
+        assert!(result.extent.is_complete());
+        assert_ne!(result.extent.method, Method::Symbolic);
+    }
+}
+
+/// No search of these counters ends, so the check ends only because the listener has heard in time.
+#[test]
+fn a_verdict_is_announced_while_the_others_are_still_open() {
+    let mut options = Options {
+        rtc: vec![Rtc::Local],
+        ..Options::default()
+    };
+    let heard = Arc::new(Mutex::new(Vec::new()));
+    let (log, interrupt) = (Arc::clone(&heard), Arc::clone(&options.limits.interrupt));
+    options.on_verdict = Some(Arc::new(move |verdict| {
+        log.lock().unwrap().push(verdict);
+        interrupt.store(true, Ordering::Relaxed);
+    }));
+    let objects = (0..40).map(|number| format!("c{number} = {{ class = 'Counter' }}"));
+    let project = format!(
+        "[objects]\n{}\n[ranges]\n'Counter.n' = [0, 100000000]\n\
+         [[property]]\nname = 'near'\nnever = 'c0.n = 20'\n\
+         [[property]]\nname = 'far'\nnever = 'c0.n = 90000000'",
+        objects.format("\n")
+    );
+    let sketch = "class Counter\n  attribute n: Integer = 0\n  machine\n    initial -> s\n    state s\n    \
+        s -> s : up [n < 100000000] / n := n + 1";
+    let report = testing::json(testing::model(sketch, &project).check(&options));
+    let run = &report["runs"][0];
+    assert_eq!(run["stopped"], "interrupted");
+    assert_eq!(run["properties"][0]["verdict"], "violated");
+    assert_eq!(run["properties"][1]["verdict"], "inconclusive");
+    let heard = heard
+        .lock()
+        .unwrap()
+        .iter()
+        .map(ToString::to_string)
+        .collect_vec();
+    assert_eq!(heard, ["near is violated under local"]);
 }
 
 #[test]

@@ -29,6 +29,9 @@ pub(super) const EMPTY: Set = 0;
 /// Below the last level: the set that holds just the vector of no values.
 pub(super) const END: Set = 1;
 
+/// The watchdog hears of handled edges in batches of this size, and each counts as this much work.
+const WORK_BATCH: u64 = 1 << 12;
+const WORK_PER_EDGE: u64 = 25;
 /// The watchdog hears of new nodes in batches of this size.
 const PROGRESS_BATCH: u32 = 1024;
 
@@ -106,7 +109,12 @@ impl<'a> Diagrams<'a> {
     /// Counts work, and tests the budget and the user's limits.
     #[inline]
     pub fn spend(&mut self, effort: usize) -> Result<(), Stop> {
+        let batches = self.effort / WORK_BATCH;
         self.effort += effort as u64;
+        if self.effort / WORK_BATCH > batches {
+            let edges = (self.effort / WORK_BATCH - batches) * WORK_BATCH;
+            self.watchdog.spend(edges * WORK_PER_EDGE);
+        }
         if self.effort > self.max_effort {
             Err(Stop::Effort)
         } else {

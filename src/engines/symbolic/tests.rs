@@ -34,11 +34,7 @@ fn compare(system: &System, assumption: Assumption, graph: &Graph) {
     assert_eq!(extent.is_cut, is_cut);
 
     let properties = system.properties.iter().collect_vec();
-    let query = Query {
-        assumption,
-        properties: &properties,
-        limits: &limits,
-    };
+    let query = Query::new(assumption, &properties, &limits);
     let result = engine.check(query).unwrap();
     assert_eq!(result.extent.is_cut, is_cut);
     compare_answers(system, &result, graph);

@@ -124,6 +124,7 @@ impl<'a> Explorer<'a> {
             let (entry, focus) = self.choose_start();
             let effort_per_object = LONGEST_WALK >> self.rng.random_range(0..5);
             self.walk_from(entry, focus, effort_per_object);
+            self.runner.pay(watchdog);
         }
     }
 

@@ -5,10 +5,13 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::engines::discovery::Discovery;
+use crate::limits::Watchdog;
 use crate::semantics::cached::{Catalog, Origin, PartId, Stepper};
 use crate::semantics::{Incident, Stimulus};
 use crate::system::{Message, ObjectId, Target, TraceMonitor};
 use crate::transition_system::MonitorState;
+
+const WORK_PER_OFFER: u64 = 150;
 
 /// Where a step comes from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -81,6 +84,8 @@ pub(super) struct Runner<'a> {
     pub has_monitor_changed: bool,
     /// The number of offers so far, as a measure of work.
     pub effort: u64,
+    /// How much of that the watchdog has been told of.
+    effort_paid: u64,
 }
 
 impl<'a> Runner<'a> {
@@ -120,7 +125,14 @@ impl<'a> Runner<'a> {
             changed: Vec::new(),
             has_monitor_changed: false,
             effort: 0,
+            effort_paid: 0,
         }
+    }
+
+    /// Tells the watchdog of the work since the last call.
+    pub fn pay(&mut self, watchdog: &Watchdog) {
+        watchdog.spend((self.effort - self.effort_paid) * WORK_PER_OFFER);
+        self.effort_paid = self.effort;
     }
 
     /// The states of the trace monitors after the sends of a start-up.

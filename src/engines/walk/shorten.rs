@@ -114,6 +114,7 @@ impl Shortener<'_, '_> {
     /// Follows a script from a checkpoint or the start, and skips what is not possible. Returns the steps
     /// taken up to the discovery.
     fn attempt(&mut self, checkpoint: Option<&Snapshot>, script: &[Label]) -> Option<Vec<Label>> {
+        self.runner.pay(self.watchdog);
         self.runner.noticed.clear();
         match checkpoint {
             Some(checkpoint) => self.runner.load(checkpoint),

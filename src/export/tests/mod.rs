@@ -1,6 +1,7 @@
 //! Each export is read by another tool, or by a parser of our own, whose results are compared with
 //! ours. `text` holds the snapshots.
 
+mod aiger;
 mod cases;
 mod jani;
 mod mcrl2;

@@ -26,6 +26,27 @@ impl Content for CheckReport {
         text::write(self, page);
     }
 
+    fn write_wide(&self, page: &mut Page) {
+        text::write(self, page);
+        text::write_lemmas(self, page);
+    }
+
+    fn certificates(&self) -> Vec<(String, Vec<u8>)> {
+        let mut files = Vec::new();
+        for run in &self.runs {
+            for (earlier, certificate) in run.certificates.iter().enumerate() {
+                let folder = match earlier {
+                    0 => run.extent.rtc.to_owned(),
+                    _ => format!("{}-{}", run.extent.rtc, earlier + 1),
+                };
+                for (name, content) in &certificate.files {
+                    files.push((format!("{folder}/{name}"), content.clone()));
+                }
+            }
+        }
+        files
+    }
+
     fn json(&self) -> Value {
         json!({
             "model": self.system.name,

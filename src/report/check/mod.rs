@@ -2,6 +2,7 @@
 //!
 //! `view` puts the judgements into words, with `caveats` and `remarks`. The other files each make one form of that.
 
+mod advice;
 mod caveats;
 mod content;
 mod diagrams;

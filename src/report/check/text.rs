@@ -98,7 +98,7 @@ fn write_extent(run: &CheckRun, page: &mut Page) {
     let lemmas: usize = run.lemmas.values().map(Vec::len).sum();
     if lemmas > 0 {
         page.line(format!(
-            "  The proof rests on {}, which --json lists.",
+            "  The proof rests on {}, which --report and --json list.",
             counted(lemmas, "lemma")
         ));
     }
@@ -108,6 +108,40 @@ fn write_extent(run: &CheckRun, page: &mut Page) {
     write_caveats(run, page);
     for reason in &run.other_reasons {
         page.line(format!("  Inconclusive: {reason}."));
+    }
+    write_advice(run, page);
+}
+
+fn write_advice(run: &CheckRun, page: &mut Page) {
+    if run.advice.is_empty() {
+        return;
+    }
+    let properties = run
+        .properties
+        .iter()
+        .map(|own| (own.name.as_str(), own.verdict));
+    let (open, settled): (Vec<_>, Vec<_>) = properties
+        .chain([("the findings", run.findings_outcome)])
+        .partition(|&(_, outcome)| outcome == Outcome::Inconclusive);
+    for (label, group) in [("Settled", settled), ("Open", open)] {
+        if !group.is_empty() {
+            let names = group.iter().map(|(name, _)| name).join(", ");
+            page.line(format!("  {label}: {names}."));
+        }
+    }
+    page.line(format!("  Try {}.", run.advice.join("; or ")));
+}
+
+/// For each assumption and class, what the proof has shown never to be so.
+pub(super) fn write_lemmas(report: &CheckReport, page: &mut Page) {
+    for run in &report.runs {
+        for (classes, lemmas) in &run.lemmas {
+            let assumption = run.extent.assumption;
+            page.section(
+                &format!("Lemmas under {assumption}: never so for {classes}"),
+                lemmas,
+            );
+        }
     }
 }
 

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use itertools::Itertools;
 use serde::Serialize;
 
+use super::advice::advice;
 use super::caveats::describe_caveat;
 use super::remarks::{Remark, remarks};
-use crate::engines::Method;
+use crate::engines::{Certificate, Method};
 use crate::execution::{ConstantValues, TraceView};
 use crate::report::extent::ExtentView;
 use crate::system::{Property, System};
@@ -39,6 +40,11 @@ pub(super) struct CheckRun {
     /// What a proof by induction has shown never to be so, by the classes that it is about.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub lemmas: BTreeMap<String, Vec<String>>,
+    /// What to try, if a limit has left something open.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub advice: Vec<&'static str>,
+    #[serde(skip)]
+    pub certificates: Vec<Certificate>,
     #[serde(skip)]
     pub findings_outcome: Outcome,
     /// Why verdicts are open, where neither the extent nor a trace explains that.
@@ -122,6 +128,7 @@ impl CheckRun {
     fn new(system: &System, properties: &[&Property], judgement: Judgement) -> Self {
         let extent = ExtentView::new(judgement.assumption, &judgement.extent);
         let findings_outcome = judgement.findings_outcome();
+        let advice = advice(&judgement);
         let other_reasons = other_reasons(&judgement, &extent);
         let properties = properties
             .iter()
@@ -138,6 +145,8 @@ impl CheckRun {
         }
         Self {
             lemmas,
+            advice,
+            certificates: judgement.certificates,
             properties,
             findings: remarks(system, judgement.findings),
             warnings,

@@ -102,25 +102,28 @@ impl<'a> Guesser<'a> {
         &self.surroundings.placings[object].viewers
     }
 
-    /// Takes in the samples that have come since the last call.
-    pub fn catch_up(&mut self, samples: &Samples) {
+    /// Takes in the samples that have come since the last call. Returns the number of rows looked at.
+    pub fn catch_up(&mut self, samples: &Samples) -> u64 {
         if samples.len() == self.samples_read {
-            return;
+            return 0;
         }
         self.evidence.clear();
         let mut is_stale = FixedBitSet::with_capacity(self.words.len());
         is_stale.insert_range(..);
         let mut row = Vec::new();
+        let mut rows = 0;
         samples.for_each_from(self.samples_read, |state| {
             for object in self.load(state) {
                 is_stale.extend(self.viewers(object).iter().map(|viewer| viewer.index()));
             }
             for object in is_stale.ones().map(ObjectId::new) {
                 self.record(object, &mut row);
+                rows += 1;
             }
             is_stale.clear();
         });
         self.samples_read = samples.len();
+        rows
     }
 
     /// Makes this the state in hand. Returns the objects that differ from the one before.

@@ -17,11 +17,8 @@ use crate::{Engine, Model, Options};
 
 fn compare(system: &System, assumption: Assumption, graph: &Graph, effort_per_object: u64) {
     let properties = system.properties.iter().collect_vec();
-    let query = Query {
-        assumption,
-        properties: &properties,
-        limits: &Limits::default(),
-    };
+    let limits = Limits::default();
+    let query = Query::new(assumption, &properties, &limits);
     let result = Induction {
         system,
         effort_per_object,
