@@ -66,7 +66,7 @@ fn abc_refuses_a_certificate_with_a_needed_lemma_removed() {
         .map(|place| format!("zeropo -N {place}; "))
         .collect();
     assert!(!removals.is_empty(), "{instructions}");
-    let script = format!("read proof/global/invariant.aig; {removals}orpos; ind -F 2");
+    let script = format!("read proof/global/invariant.aig; {removals}orpos; dc2; ind -F 2");
     let answer = desk.expect(0, &format!("berkeley-abc -c '{script}'")).out;
     assert_says(&answer, "Networks are UNDECIDED");
 }

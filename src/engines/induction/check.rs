@@ -11,7 +11,7 @@ use super::wording::describe_lemmas;
 use crate::circuit::{Grain, Layout, Responder};
 use crate::engines::checker::{Checker, Query};
 use crate::engines::discovery::Discovery;
-use crate::engines::result::{Certificate, Extent, Lemma, Method, SearchResult};
+use crate::engines::result::{Answer, Certificate, Extent, Lemma, Method, SearchResult};
 use crate::engines::walk::Explorer;
 use crate::limits::{Stop, Watchdog};
 use crate::semantics::cached::Catalog;
@@ -172,12 +172,12 @@ impl Run<'_> {
     /// Announces what is newly settled. That shortens its trace, for which a time-out would leave no time.
     fn take_stock(&mut self, explorer: &mut Explorer) -> Result<(), Stop> {
         for question in &mut self.questions {
-            if !question.is_announced && question.is_settled(explorer) {
-                question.is_announced = true;
+            if question.announced.is_none() && question.is_settled(explorer) {
                 let is_cut = is_cut(explorer);
                 // A trace that does not replay is reported with the result.
                 if let Ok(found) = question.answer(self.system, explorer, is_cut, self.watchdog) {
                     self.query.announce(question.property, &found);
+                    question.announced = Some(found);
                 }
             }
         }
@@ -260,14 +260,10 @@ impl Run<'_> {
         prover: &mut Prover,
         agenda: &Agenda,
     ) -> Result<(), Abort> {
-        let asked = agenda
-            .questions
-            .iter()
-            .map(|&at| self.questions[at].clone());
-        let asked = asked.collect_vec();
+        let asked = agenda.questions.iter().map(|&at| &self.questions[at]);
         let is_open = |obligation: Obligation, explorer: &Explorer| match obligation {
             Obligation::Goal(goal) => asked
-                .iter()
+                .clone()
                 .any(|question| question.needs_proof_of(goal, explorer)),
             _ if obligation.is_premise() => true,
             _ => {
@@ -280,36 +276,34 @@ impl Run<'_> {
             Err(Abort::GivenUp) => return Ok(()),
             Err(abort) => return Err(abort),
         };
-        let mut has_gained = false;
-        for &place in &agenda.questions {
-            let question = &mut self.questions[place];
+        let is_shown = |own| is_open(own, prover.explorer) && !given_up.contains(&own);
+        let is_proved = |&place: &usize| {
+            let question = &self.questions[place];
             let mut goals = question.goals.clone().map(Obligation::Goal);
-            question.is_proved = !goals.any(|goal| given_up.contains(&goal))
-                && question.evidence(prover.explorer).is_none();
-            has_gained |= question.is_proved;
+            !goals.any(|goal| given_up.contains(&goal))
+                && question.evidence(prover.explorer).is_none()
+        };
+        let proved = agenda.questions.iter().copied().filter(is_proved);
+        let proved = proved.collect_vec();
+        let has_all_findings =
+            agenda.includes_findings && given_up.iter().all(|own| own.finding().is_none());
+        if proved.is_empty() && !has_all_findings {
+            return Ok(());
         }
-        if agenda.includes_findings && given_up.iter().all(|own| own.finding().is_none()) {
-            self.has_all_findings = true;
-            has_gained = true;
+        if self.query.wants_certificate {
+            let claim = Claim::of(prover, self.query.properties, is_shown);
+            let name = self.system.name.replace(char::is_control, " ");
+            let subject = format!("the model {name} under {}", self.query.assumption);
+            self.certificates.push(claim.certificate(&subject));
         }
-        if has_gained {
-            let described = describe_lemmas(problem, &prover.lemmas);
-            self.lemmas.extend(described.map(|(_, lemma)| lemma));
-            self.always_settles |= problem.layout.grain == Grain::Responses;
-            if self.query.wants_certificate {
-                self.certify(prover, |own| {
-                    is_open(own, prover.explorer) && !given_up.contains(&own)
-                });
-            }
+        for place in proved {
+            self.questions[place].is_proved = true;
         }
+        self.has_all_findings |= has_all_findings;
+        self.always_settles |= problem.layout.grain == Grain::Responses;
+        let described = describe_lemmas(problem, &prover.lemmas);
+        self.lemmas.extend(described.map(|(_, lemma)| lemma));
         Ok(())
-    }
-
-    fn certify(&mut self, prover: &Prover, is_proved: impl Fn(Obligation) -> bool) {
-        let claim = Claim::of(prover, self.query.properties, is_proved);
-        let name = self.system.name.replace(char::is_control, " ");
-        let subject = format!("the model {name} under {}", self.query.assumption);
-        self.certificates.push(claim.certificate(&subject));
     }
 
     fn result(self, explorer: &mut Explorer, stop: Option<Stop>) -> Result<SearchResult, Mismatch> {
@@ -319,8 +313,13 @@ impl Run<'_> {
             ..Extent::uncounted(Method::Induction, stop)
         };
         let mut result = SearchResult::open(extent, 0);
-        for question in &self.questions {
-            let answer = question.answer(self.system, explorer, is_cut, self.watchdog)?;
+        for mut question in self.questions {
+            // Replaying a long trace a second time would take seconds.
+            let replayed = question.announced.take();
+            let answer = match replayed.filter(|found| matches!(found.answer, Answer::Reached(_))) {
+                Some(found) => found,
+                None => question.answer(self.system, explorer, is_cut, self.watchdog)?,
+            };
             result.properties.push(answer);
         }
         for incident in incidents(explorer).collect_vec() {

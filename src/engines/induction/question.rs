@@ -12,14 +12,14 @@ use crate::limits::Watchdog;
 use crate::semantics::Mismatch;
 use crate::system::{Property, System};
 
-#[derive(Clone)]
 pub(super) struct Question<'a> {
     pub property: &'a Property,
     /// The places of its goals among all goals.
     pub goals: Range<usize>,
     /// Whether those of its goals that no walk has reached are shown to be unreachable.
     pub is_proved: bool,
-    pub is_announced: bool,
+    /// The answer when it was first settled.
+    pub announced: Option<PropertyResult>,
 }
 
 impl<'a> Question<'a> {
@@ -31,7 +31,7 @@ impl<'a> Question<'a> {
                 property,
                 goals: first..first + property.goals.len(),
                 is_proved: false,
-                is_announced: false,
+                announced: None,
             });
             first += property.goals.len();
         }

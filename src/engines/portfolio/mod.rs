@@ -47,7 +47,7 @@ pub enum Engine {
 /// The work allowed for a symbolic search whose result would only add warnings.
 const EFFORT_FOR_WARNINGS: u64 = 60_000_000;
 /// The same in a race that another engine has settled, in rough nanoseconds.
-const GRACE: u64 = 400_000_000;
+const GRACE: u64 = 250_000_000;
 /// In a system with no more objects than this, there is little structure for diagrams or lemmas to use.
 const FEW_OBJECTS: usize = 3;
 

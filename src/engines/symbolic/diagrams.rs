@@ -31,7 +31,7 @@ pub(super) const END: Set = 1;
 
 /// The watchdog hears of handled edges in batches of this size, and each counts as this much work.
 const WORK_BATCH: u64 = 1 << 12;
-const WORK_PER_EDGE: u64 = 25;
+const WORK_PER_EDGE: u64 = 60;
 /// The watchdog hears of new nodes in batches of this size.
 const PROGRESS_BATCH: u32 = 1024;
 

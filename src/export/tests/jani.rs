@@ -12,7 +12,7 @@ use crate::{Format, Limits, Model, Options, Outcome, Precision, Rtc};
 /// Storm's value for each property of the export, by name.
 fn storm(case: &Case) -> Value {
     let bench = Workbench::new();
-    bench.write("model.jani", &case.export(Format::Jani));
+    bench.write("model.jani", case.export(Format::Jani));
     let printed = bench.run(
         "python3 \"$PROJECT/scripts/storm_check.py\" model.jani --precision 1e-5 > out \
          && tail -n1 out",

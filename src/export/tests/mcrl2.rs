@@ -35,7 +35,7 @@ fn assert_ours_is_bisimilar_to_theirs(bench: &Workbench) {
 fn compare_state_spaces(case: &Case) {
     let bench = linearised(&case.export_without_properties(Format::Mcrl2));
     bench.run("lps2lts model.lps theirs.aut");
-    bench.write("ours.aut", &case.export(Format::Aut));
+    bench.write("ours.aut", case.export(Format::Aut));
     assert_ours_is_bisimilar_to_theirs(&bench);
 }
 
@@ -131,8 +131,8 @@ fn toolset_minimises_to_the_same_state_space() {
             ..case.options.clone()
         };
         let bench = Workbench::new();
-        bench.write("hidden.aut", &export(&case.model, Format::Aut, &hiding));
-        bench.write("ours.aut", &export(&case.model, Format::Aut, &minimising));
+        bench.write("hidden.aut", export(&case.model, Format::Aut, &hiding));
+        bench.write("ours.aut", export(&case.model, Format::Aut, &minimising));
         bench.run("ltsconvert -ebranching-bisim hidden.aut theirs.aut");
         assert_ours_is_bisimilar_to_theirs(&bench);
         // The first line is `des (initial state, transitions, states)`.

@@ -41,8 +41,8 @@ fn stable_configurations(case: &Case) -> BTreeSet<Configuration> {
 fn compare(case: &Case) {
     let scenarios = case.model.scenarios(&case.options).unwrap();
     let bench = Workbench::new();
-    bench.write("net.pnml", &case.export(Format::Pnml));
-    bench.write("scenarios.json", &scenarios.json());
+    bench.write("net.pnml", case.export(Format::Pnml));
+    bench.write("scenarios.json", scenarios.json());
     // The result is the last line of the output. The errors are shown only after a failure.
     let printed = bench.run(
         "python3 \"$PROJECT/scripts/net_check.py\" net.pnml scenarios.json > out 2> errors \

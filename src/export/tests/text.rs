@@ -91,7 +91,7 @@ fn graphviz_and_plantuml_draw_the_diagrams_with_names_as_text() {
         testing::model(hostile, ""),
     ] {
         for (file, format) in files {
-            bench.write(file, &export(&model, format, &Options::default()));
+            bench.write(file, export(&model, format, &Options::default()));
         }
         // `nop` only parses the net, since laying out a large one is slow.
         bench.run("dot -Tsvg -O model.dot && nop net.dot > /dev/null && plantuml -tsvg model.puml");
