@@ -101,6 +101,11 @@ impl Circuit {
         self.first_added + self.bounds.len() - 1
     }
 
+    /// Free choices count too.
+    pub fn gate_count(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
     pub fn is_state_bit(&self, node: usize) -> bool {
         (1..self.first_added).contains(&node)
     }

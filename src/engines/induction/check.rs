@@ -21,6 +21,11 @@ use crate::transition_system::{RuleTable, TransitionSystem};
 
 /// Every initial state is listed, and all together may hold this many objects.
 const MAX_STARTED_OBJECTS: usize = 100_000;
+/// `Problem::max_hardness` at first, for each pair of objects. With few objects, single steps are a good
+/// alternative to responses. With many, they are hopeless.
+const HARDNESS_PER_PAIR: usize = 30;
+/// With this ambition, no part is too hard.
+const MAX_AMBITION: u32 = 12;
 
 pub(in crate::engines) struct Induction<'a> {
     pub system: &'a System,
@@ -135,26 +140,53 @@ impl Run<'_> {
         }
         let first_effort = self.effort;
         self.walk(explorer)?;
-        if Responder::suits(self.system, self.query.assumption) && !has_failure(explorer) {
-            match self.prove(explorer, table, Grain::Responses) {
-                Ok(()) => return Ok(()),
-                Err(Abort::Stopped(stop)) => return Err(stop),
-                Err(_) => (self.round, self.effort) = (0, first_effort),
+        let mut may_respond = Responder::suits(self.system, self.query.assumption);
+        // Where whole responses are very hard, single steps may be easy. The two then take turns.
+        for ambition in 0.. {
+            if may_respond && !has_failure(explorer) {
+                match self.prove(explorer, table, Grain::Responses, ambition, u32::MAX) {
+                    Ok(()) => break,
+                    Err(Abort::Stopped(stop)) => return Err(stop),
+                    Err(Abort::TooHard) => {}
+                    Err(_) => may_respond = false,
+                }
+                (self.round, self.effort) = (0, first_effort);
             }
+            may_respond &= !has_failure(explorer);
+            let last_round = if may_respond {
+                3 + 2 * ambition
+            } else {
+                u32::MAX
+            };
+            if self.prove_on_steps(explorer, table, last_round)? {
+                break;
+            }
+            (self.round, self.effort) = (0, first_effort);
         }
+        Ok(())
+    }
+
+    /// Says whether nothing more is to be done. It is not if `last_round` has left something open.
+    fn prove_on_steps(
+        &mut self,
+        explorer: &mut Explorer,
+        table: &RuleTable,
+        last_round: u32,
+    ) -> Result<bool, Stop> {
         if !explorer.keeps_unstable {
             explorer.keeps_unstable = true;
             self.walk(explorer)?;
         }
         while !is_cut(explorer) {
-            match self.prove(explorer, table, Grain::Steps) {
+            match self.prove(explorer, table, Grain::Steps, MAX_AMBITION, last_round) {
                 Ok(()) => break,
                 Err(Abort::Stopped(stop)) => return Err(stop),
+                Err(Abort::GivenUp | Abort::TooHard) => return Ok(false),
                 Err(Abort::PremiseFails) if !is_cut(explorer) => return Err(Stop::Unsuited),
-                Err(_) => {}
+                Err(Abort::PremiseFails | Abort::PoolTooSmall) => {}
             }
         }
-        Ok(())
+        Ok(true)
     }
 
     /// Ends with `Stop::Decided` if something is violated, and no property is left open.
@@ -190,12 +222,15 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// Goes through rounds until all is settled, or the circuits turn out not to cover the runs.
+    /// Goes through rounds until all is settled, or the circuits turn out not to cover the runs. Each step of
+    /// `ambition` allows for four times as hard a part.
     fn prove(
         &mut self,
         explorer: &mut Explorer,
         table: &RuleTable,
         grain: Grain,
+        ambition: u32,
+        last_round: u32,
     ) -> Result<(), Abort> {
         let (system, assumption) = (self.system, self.query.assumption);
         let properties = self.query.properties;
@@ -210,11 +245,13 @@ impl Run<'_> {
         let responder = (grain == Grain::Responses)
             .then(|| Responder::new(system, &model, &layout, assumption.rtc.is_atomic()));
         self.watchdog.spend(model.commands.len() as u64 * 10_000);
-        let problem = Problem::new(system, &model, &layout, responder.as_ref(), properties);
-        let tactic = Tactic::of_round(self.round);
+        let mut problem = Problem::new(system, &model, &layout, responder.as_ref(), properties);
+        problem.max_hardness =
+            (HARDNESS_PER_PAIR * system.objects.len().pow(2)) << (2 * ambition.min(MAX_AMBITION));
+        let tactic = Tactic::of_round(system, self.round);
         let mut prover = Prover::new(&problem, self.catalog, explorer, self.watchdog, tactic)?;
         loop {
-            let tactic = Tactic::of_round(self.round);
+            let tactic = Tactic::of_round(system, self.round);
             for agenda in self.agendas(prover.explorer, tactic) {
                 prover.adopt(tactic);
                 self.attempt(&problem, &mut prover, &agenda)?;
@@ -222,6 +259,9 @@ impl Run<'_> {
             }
             if self.agendas(prover.explorer, tactic).is_empty() {
                 return Ok(());
+            }
+            if self.round >= last_round {
+                return Err(Abort::GivenUp);
             }
             self.round += 1;
             self.walk(prover.explorer)?;

@@ -102,6 +102,8 @@ pub(super) struct Problem<'a> {
     /// For each variable, the goals that read it and that are tested in the middle of a response.
     midway_goals: IndexVec<VariableId, Vec<usize>>,
     pub parts: Vec<Part>,
+    /// The most gates of a part, and the most conflicts of the solver in one query.
+    pub max_hardness: usize,
     /// The object of each variable. A trace monitor counts as part of the object that it is made for.
     pub owners: IndexVec<VariableId, Option<ObjectId>>,
     /// A *component* is an object, with its number, or a trace monitor without one.
@@ -174,6 +176,7 @@ impl<'a> Problem<'a> {
             }
         }
         Self {
+            max_hardness: usize::MAX,
             owners,
             component_of_bit,
             bits_of_component,

@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
 use super::lemmas::Lemmas;
-use super::parts::{Obligation, Part, Problem};
+use super::parts::{Obligation, Part, PartCircuit, Problem};
 use super::patterns::Guesser;
 use super::progress::Progress;
 use super::repair::Sequel;
@@ -31,11 +31,16 @@ pub(super) enum Abort {
     PremiseFails,
     /// The tactic has no lemma for a premise, or its queries are used up.
     GivenUp,
+    /// Some part goes beyond `Problem::max_hardness`.
+    TooHard,
 }
 
 impl From<Stop> for Abort {
     fn from(stop: Stop) -> Self {
-        Self::Stopped(stop)
+        match stop {
+            Stop::Effort => Self::TooHard,
+            _ => Self::Stopped(stop),
+        }
     }
 }
 
@@ -81,10 +86,7 @@ impl<'p, 'a> Prover<'p, 'a> {
         let usual = Arc::new(usual.clone());
         let lemmas = Lemmas::new(problem);
         let circuits = in_parallel(watchdog, &problem.parts, |part| {
-            watchdog.check()?;
-            let built = problem.build(part, 0);
-            watchdog.spend(400 * (built.circuit.node_count() - problem.layout.bits.len()) as u64);
-            Ok::<_, Stop>(built)
+            build(problem, part, 0, watchdog)
         });
         let mut parts = Vec::new();
         for circuit in circuits {
@@ -283,18 +285,26 @@ impl<'p, 'a> Prover<'p, 'a> {
     }
 
     /// Builds the circuit of a response anew, with room for longer ones.
-    pub fn deepen(&mut self, place: usize) {
+    pub fn deepen(&mut self, place: usize) -> Result<(), Abort> {
         let depth = self.parts[place].depth + 1;
-        let circuit = self.problem.build(&self.problem.parts[place], depth);
+        let circuit = build(
+            self.problem,
+            &self.problem.parts[place],
+            depth,
+            self.watchdog,
+        )?;
         self.parts[place] = Progress::new(Arc::new(circuit), depth, &self.lemmas);
+        Ok(())
     }
 
     /// Drops the lemmas that new samples refute.
     pub fn take_new_samples(&mut self) -> Result<(), Abort> {
         let known = self.samples.len();
         self.samples.catch_up(self.explorer)?;
-        let rows = self.guesser.catch_up(&self.samples);
-        self.watchdog.spend(500 * rows);
+        if self.tactic.uses_patterns {
+            let rows = self.guesser.catch_up(&self.samples);
+            self.watchdog.spend(500 * rows);
+        }
         for lemma in self
             .samples
             .refuted(&self.lemmas, known..self.samples.len())
@@ -303,6 +313,22 @@ impl<'p, 'a> Prover<'p, 'a> {
         }
         Ok(())
     }
+}
+
+fn build(
+    problem: &Problem,
+    part: &Part,
+    depth: usize,
+    watchdog: &Watchdog,
+) -> Result<PartCircuit, Abort> {
+    watchdog.check()?;
+    let built = problem.build(part, depth);
+    let gates = built.circuit.gate_count();
+    watchdog.spend(400 * gates as u64);
+    if gates > problem.max_hardness {
+        return Err(Abort::TooHard);
+    }
+    Ok(built)
 }
 
 /// The places of some parts, such that every other part is like one of them.

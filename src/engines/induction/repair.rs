@@ -37,7 +37,7 @@ impl Prover<'_, '_> {
         self.tactic.patience = self.tactic.patience.checked_sub(1).ok_or(Abort::GivenUp)?;
         self.watchdog
             .spend(200_000 + 100 * self.samples.len() as u64);
-        if self.learn_pattern(counterexample) {
+        if self.tactic.uses_patterns && self.learn_pattern(counterexample) {
             return Ok(Sequel::Continue);
         }
         let Counterexample { aim, facts, state } = counterexample;
@@ -105,7 +105,7 @@ impl Prover<'_, '_> {
         match aim {
             Aim::Keep(lemma) => self.lemmas.drop(lemma),
             Aim::Avoid(Obligation::Unfinished) if self.parts[place].depth < DEPTH_ON_SUSPICION => {
-                self.deepen(place);
+                self.deepen(place)?;
                 return Ok(Sequel::StartAfresh);
             }
             Aim::Avoid(obligation) if obligation.is_premise() || self.tactic.is_hasty => {
@@ -160,8 +160,7 @@ impl Prover<'_, '_> {
     fn recover(&mut self, place: usize, aim: Aim) -> Result<(), Abort> {
         let part = &mut self.parts[place];
         if matches!(aim, Aim::Avoid(Obligation::Unfinished)) && part.depth < Responder::MAX_DEPTH {
-            self.deepen(place);
-            return Ok(());
+            return self.deepen(place);
         }
         // The premises may have been shown only with the help of a false lemma.
         if part.withdraw_if_unfounded(&self.lemmas) {

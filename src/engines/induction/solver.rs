@@ -33,6 +33,8 @@ pub(super) struct Solver<'a> {
     /// For each node of the circuit, its literal, or 0 if it has none yet. That is positive if the node is
     /// true in the usual state, since CaDiCaL tries true first.
     variables: Vec<SatLit>,
+    /// A query that needs more ends with `Stop::Effort`.
+    pub max_conflicts: usize,
     variable_count: SatLit,
     /// How many of those the watchdog has been told of.
     variables_paid: SatLit,
@@ -53,6 +55,7 @@ impl<'a> Solver<'a> {
             usual,
             watchdog,
             cadical,
+            max_conflicts: usize::MAX,
             variable_count: 0,
             variables_paid: 0,
             encoded_bits: Vec::new(),
@@ -140,6 +143,10 @@ impl<'a> Solver<'a> {
         self.watchdog.check()?;
         let encoded: SmallVec<[SatLit; 8]> =
             assumptions.iter().map(|&lit| self.literal(lit)).collect();
+        if let Ok(most) = i32::try_from(self.max_conflicts) {
+            let limited = self.cadical.set_limit("conflicts", most);
+            limited.expect("CaDiCaL has this limit");
+        }
         let answer = self.cadical.solve_with(encoded);
         answer.ok_or_else(|| self.watchdog.stop().unwrap_or(Stop::Effort))
     }

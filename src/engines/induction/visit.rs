@@ -70,7 +70,8 @@ impl<'a> Visit<'a> {
         usual: &'a FixedBitSet,
         watchdog: &'a Watchdog,
     ) -> Self {
-        let solver = Solver::new(part.circuit.clone(), usual, watchdog);
+        let mut solver = Solver::new(part.circuit.clone(), usual, watchdog);
+        solver.max_conflicts = problem.max_hardness;
         let nothing = FixedBitSet::with_capacity(problem.bits_of_component.len());
         Self {
             problem,

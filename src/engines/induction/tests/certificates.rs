@@ -90,7 +90,7 @@ fn lemmas_of_the_loop_for(name: &str) -> Claim {
     Limits::default().with_watchdog("", |watchdog| {
         explorer.explore(1_000_000, watchdog);
         with_problem(&sound, |problem| {
-            let tactic = Tactic::of_round(0);
+            let tactic = Tactic::of_round(&sound, 0);
             let mut prover =
                 Prover::new(problem, &catalog, &mut explorer, watchdog, tactic).unwrap();
             assert!(prover.prove(&|_, _| true).unwrap().is_empty());
