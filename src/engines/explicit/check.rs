@@ -6,14 +6,14 @@ use itertools::Itertools;
 
 use super::discovery::Discovery;
 use super::explore::explore;
+use super::oversize::{Oversized, SizeCheck, Threshold, packing_as_needed};
 use super::question::Question;
 use super::retrace::shortest_paths;
 use super::search::{Layers, Search};
 use super::settle::nearest_unsettled_state;
 use crate::engines::checker::{Checker, Query};
 use crate::engines::result::{Extent, SearchResult};
-use crate::limits::{Limits, Stop, Watchdog};
-use crate::semantics::cached::Catalog;
+use crate::limits::{Limits, Stop};
 use crate::semantics::{Assumption, Incident, Mismatch, Trace};
 use crate::system::{System, Target};
 
@@ -29,29 +29,50 @@ impl Explicit<'_> {
     /// Counts the states, and lists the ways in which steps fail.
     pub fn explore(&self, assumption: Assumption, limits: &Limits) -> (Extent, Vec<Incident>) {
         limits.with_watchdog("states", |watchdog| {
-            explore(self.system, assumption, watchdog)
+            explore(self.system, assumption, Threshold::DEFAULT, watchdog)
         })
     }
 }
 
 impl Checker for Explicit<'_> {
     fn check(&self, query: Query) -> Result<SearchResult, Mismatch> {
-        let limits = query.limits;
-        limits.with_watchdog("states", |watchdog| check(self.system, query, watchdog))
+        check(self.system, query, Threshold::DEFAULT)
     }
 }
 
-fn check(system: &System, query: Query, watchdog: &Watchdog) -> Result<SearchResult, Mismatch> {
+pub(super) fn check(
+    system: &System,
+    query: Query,
+    threshold: Threshold,
+) -> Result<SearchResult, Mismatch> {
+    query.limits.with_watchdog("states", |watchdog| {
+        packing_as_needed(system, query.assumption, |catalog| {
+            let (targets, mut questions) = questions_of(query);
+            let mut search = Search::start(catalog, &targets, Layers::Keep, watchdog);
+            run(&mut search, &mut questions, threshold)?;
+            Ok(conclude(search, &questions, &targets))
+        })
+    })
+}
+
+/// The targets of all goals, and the questions, which know their goals by places in that list.
+pub(super) fn questions_of<'a>(query: Query<'a>) -> (Vec<&'a Target>, Vec<Question<'a>>) {
     let mut targets = Vec::new();
     let mut questions = Vec::new();
     for property in query.properties {
         questions.push(Question::new(property, targets.len()));
         targets.extend(property.goals.iter().map(|goal| &goal.target));
     }
-    let catalog = Catalog::new(system, query.assumption);
-    let mut search = Search::start(&catalog, &targets, Layers::Keep, watchdog);
-    run(&mut search, &mut questions);
+    (targets, questions)
+}
 
+/// The result of a search that has ended.
+pub(super) fn conclude(
+    mut search: Search,
+    questions: &[Question],
+    targets: &[&Target],
+) -> Result<SearchResult, Mismatch> {
+    let system = search.space.catalog.system;
     let extent = search.extent();
     let is_complete = extent.is_complete();
     let usage = is_complete.then(|| search.usage());
@@ -60,9 +81,9 @@ fn check(system: &System, query: Query, watchdog: &Watchdog) -> Result<SearchRes
         lacks_warnings = seek_unsettled_state(&mut search).is_err();
     }
 
-    let mut traces = traces(&mut search, &questions, &targets)?;
+    let mut traces = traces(&mut search, questions, targets)?;
     let mut properties = Vec::new();
-    for question in &questions {
+    for question in questions {
         properties.push(question.result(system, &search.discovered, &mut traces, is_complete));
     }
     let incidents = traces
@@ -79,7 +100,12 @@ fn check(system: &System, query: Query, watchdog: &Watchdog) -> Result<SearchRes
 }
 
 /// Searches until no state is left, a limit is met, or the outcome is decided.
-fn run(search: &mut Search, questions: &mut [Question]) {
+pub(super) fn run(
+    search: &mut Search,
+    questions: &mut [Question],
+    threshold: Threshold,
+) -> Result<(), Oversized> {
+    let mut sizes = SizeCheck::new(threshold);
     let mut known_discoveries = 0;
     let mut is_decided = false;
     loop {
@@ -93,8 +119,9 @@ fn run(search: &mut Search, questions: &mut [Question]) {
             search.stop = Some(Stop::Decided);
         }
         if !search.is_running() {
-            return;
+            return Ok(());
         }
+        sizes.check(search)?;
         search.expand_layer();
     }
 }

@@ -1,5 +1,6 @@
 //! Searches that ask about no property, and so need no traces.
 
+use super::oversize::{Oversized, SizeCheck, Threshold, packing_as_needed};
 use super::search::{Layers, Search};
 use crate::engines::result::Extent;
 use crate::limits::Watchdog;
@@ -13,11 +14,13 @@ const POOL_MARGIN: usize = 4;
 pub(super) fn explore(
     system: &System,
     assumption: Assumption,
+    threshold: Threshold,
     watchdog: &Watchdog,
 ) -> (Extent, Vec<Incident>) {
-    let catalog = Catalog::new(system, assumption);
-    let search = search_all(&catalog, watchdog);
-    (search.extent(), search.incidents().collect())
+    packing_as_needed(system, assumption, |catalog| {
+        let search = search_all(catalog, threshold, watchdog)?;
+        Ok((search.extent(), search.incidents().collect()))
+    })
 }
 
 /// How many events each object's pool has to hold, and whether those sizes are exact.
@@ -28,10 +31,13 @@ pub(crate) fn pool_sizes(
     assumption: Assumption,
     watchdog: &Watchdog,
 ) -> (Vec<usize>, bool) {
-    let catalog = Catalog::new(system, assumption);
-    let extent = search_all(&catalog, watchdog).extent();
-    let size_of = |object| {
-        let longest = catalog.longest_pool(object);
+    let (extent, longest_pools) = packing_as_needed(system, assumption, |catalog| {
+        let extent = search_all(catalog, Threshold::DEFAULT, watchdog)?.extent();
+        let objects = system.objects.indices();
+        let longest_pools: Vec<_> = objects.map(|object| catalog.longest_pool(object)).collect();
+        Ok((extent, longest_pools))
+    });
+    let size_for = |longest: usize| {
         if extent.is_cut {
             POOL_CAPACITY
         } else if extent.stop.is_some() {
@@ -40,14 +46,20 @@ pub(crate) fn pool_sizes(
             longest.max(1)
         }
     };
-    let sizes = system.objects.indices().map(size_of).collect();
+    let sizes = longest_pools.into_iter().map(size_for).collect();
     (sizes, extent.is_complete())
 }
 
-fn search_all<'a>(catalog: &'a Catalog<'a>, watchdog: &'a Watchdog) -> Search<'a> {
+fn search_all<'a>(
+    catalog: &'a Catalog<'a>,
+    threshold: Threshold,
+    watchdog: &'a Watchdog,
+) -> Result<Search<'a>, Oversized> {
     let mut search = Search::start(catalog, &[], Layers::Discard, watchdog);
+    let mut sizes = SizeCheck::new(threshold);
     while search.is_running() {
+        sizes.check(&search)?;
         search.expand_layer();
     }
-    search
+    Ok(search)
 }

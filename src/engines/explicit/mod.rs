@@ -6,12 +6,16 @@
 //! looks for runs that never become stable, [`retrace`] finds shortest paths to what was
 //! discovered, and [`check`] replays each path on the plain step function before it is reported.
 //!
+//! An object with very many states is *packed*: most of its slots become further positions of the
+//! vector. [`oversize`] decides which objects those are.
+//!
 //! # Why the search is exact
 //!
 //! A new state must never be taken for one that was visited. From a state to the word that is
 //! stored, each of the three steps is one-to-one:
 //!
-//! 1. The catalogue numbers the states of each object, and compares them in full to do so.
+//! 1. The catalogue numbers the states of each object, and compares them in full to do so. The
+//!    words of a packed object have a field for each slot, wide enough for all its values.
 //! 2. Tree compression numbers tuples of those numbers, and compares them in full too. A key can be
 //!    unfolded into its vector again. If a table runs out of numbers, the search stops as
 //!    incomplete.
@@ -41,6 +45,7 @@ mod discovery;
 mod explore;
 mod fold_cache;
 mod interner;
+mod oversize;
 mod question;
 mod retrace;
 mod search;

@@ -6,6 +6,7 @@
 //! A limit can break off a layer, but then `stop` is set, and the search is incomplete.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::AtomicU64;
 
 use super::discovery::{Discovery, LayerDiscoveries, Location};
 use super::space::Space;
@@ -27,6 +28,7 @@ pub(super) enum Layers {
 pub(super) struct Search<'a> {
     pub space: Space<'a>,
     pub visited: Visited,
+    stored: AtomicU64,
     /// One for each thread.
     pub workers: Vec<Worker<'a>>,
     pub watchdog: &'a Watchdog,
@@ -59,6 +61,7 @@ impl<'a> Search<'a> {
         let mut search = Self {
             space,
             visited: Visited::new(watchdog.threads),
+            stored: AtomicU64::new(0),
             workers,
             watchdog,
             layers: Vec::new(),
@@ -80,6 +83,7 @@ impl<'a> Search<'a> {
             space: &self.space,
             visited: &self.visited,
             watchdog: self.watchdog,
+            stored: &self.stored,
             is_open: &self.is_open,
         };
         let worker = &mut self.workers[0];
@@ -119,6 +123,7 @@ impl<'a> Search<'a> {
             space: &self.space,
             visited: &self.visited,
             watchdog: self.watchdog,
+            stored: &self.stored,
             is_open: &self.is_open,
         };
         share_out(&mut self.workers, layer.len(), |worker, chunks| {

@@ -1,7 +1,8 @@
 //! The graph that is searched: the product of the system with the trace monitors of its properties.
 //!
-//! In the vector of a state, position `n` holds the part of object `n`. If there are trace
-//! monitors, one more position holds a number that says which of them are armed.
+//! In the vector of a state, position `n` holds the part of object `n`. The words of any packed
+//! objects come next. If there are trace monitors, one more position holds a number that says which
+//! of them are armed.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -9,7 +10,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::discovery::Candidate;
-use super::tree::{Change, Cursor, Key, Tree};
+use super::tree::{Change, Cursor, Item, Key, Tree};
 use super::visited::mix;
 use crate::semantics::cached::{Catalog, Stepper};
 use crate::semantics::{Start, State};
@@ -64,25 +65,20 @@ impl<'a> Space<'a> {
                 Target::Forbidden(monitor) => monitors.push(TraceGoal { goal, monitor }),
             }
         }
-        // Objects that interact change together, so the tree is smallest if they are neighbours.
-        let objects = interaction_order(catalog.system);
-        let mut order: Vec<_> = objects.into_iter().map(ObjectId::index).collect();
-        if !monitors.is_empty() {
-            order.push(catalog.system.objects.len());
-        }
+        let tree = tree_for(catalog, !monitors.is_empty());
         Self {
             catalog,
             conditions,
             monitors,
             combinations: Mutex::default(),
-            tree: Tree::new(&order),
+            tree,
         }
     }
 
     /// The position of the trace monitors, which comes after those of the objects.
     #[inline]
     fn monitor_position(&self) -> usize {
-        self.catalog.system.objects.len()
+        self.catalog.packing.vector_length()
     }
 
     fn combinations(&self) -> MutexGuard<'_, IndexSet<Vec<bool>>> {
@@ -119,6 +115,34 @@ impl<'a> Space<'a> {
     }
 }
 
+/// A tree over the positions of a vector, in a shape that keeps its tables small.
+fn tree_for(catalog: &Catalog, has_monitors: bool) -> Tree {
+    // Objects that interact change together, so the tree is smallest if they are neighbours.
+    let mut items = Vec::new();
+    for object in interaction_order(catalog.system) {
+        items.push(Item::Position(object.index()));
+        if let Some(layout) = catalog.packing.layout(object)
+            && !layout.pending.is_empty()
+        {
+            items.push(Item::Tuple(layout.pending.clone()));
+        }
+    }
+    if has_monitors {
+        items.push(Item::Position(catalog.packing.vector_length()));
+    }
+    let layouts = catalog.packing.layouts();
+    let words: Vec<_> = layouts
+        .map(|layout| Item::Tuple(layout.committed.clone()))
+        .collect();
+    if words.is_empty() {
+        return Tree::new(items.split_at(items.len() / 2).into());
+    }
+    // Committed words take very many values, and so would every node above them. So they go on top.
+    let (left, right) = words.split_at(words.len().div_ceil(2));
+    items.extend_from_slice(right);
+    Tree::new([left, &items])
+}
+
 /// One thread's position in the space: the state that it has loaded, and the moves from there.
 pub(super) struct Walker<'a> {
     pub stepper: Stepper<'a>,
@@ -144,10 +168,12 @@ impl<'a> Walker<'a> {
 
     #[inline]
     pub fn load(&mut self, space: &Space, key: Key) {
-        let monitor_position = space.monitor_position();
+        let objects = space.catalog.system.objects.len();
         self.cursor.load(&space.tree, key, &mut |position, value| {
-            if position < monitor_position {
+            if position < objects {
                 self.stepper.load(ObjectId::new(position), value);
+            } else if position < space.monitor_position() {
+                self.stepper.load_word(position, value);
             } else {
                 self.armed = value;
             }
@@ -218,7 +244,10 @@ impl<'a> Walker<'a> {
     /// Observes a move, and returns the key after it. `None` if a table is full.
     pub fn successor(&mut self, space: &Space, index: usize) -> Option<Key> {
         let monitor_change = self.observe(space, index);
-        let changes = object_changes(&self.stepper, index).chain(monitor_change);
+        let words = self.stepper.word_changes(&self.stepper.moves[index]).iter();
+        let changes = object_changes(&self.stepper, index)
+            .chain(words.map(|&(position, value)| Change { position, value }))
+            .chain(monitor_change);
         self.cursor.fold(&space.tree, changes)
     }
 }

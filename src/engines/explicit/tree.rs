@@ -12,7 +12,7 @@ use std::ops::Range;
 
 use super::interner::Interner;
 
-/// A folded vector. It is never `u64::MAX`, since no value is `u32::MAX`.
+/// A folded vector. It is never `u64::MAX`, since neither half is `u32::MAX`.
 pub(super) type Key = u64;
 
 /// The values of the two topmost subtrees.
@@ -36,7 +36,16 @@ impl Change {
     }
 }
 
-/// Up to this many positions are numbered as one tuple, and not halved further.
+/// What hangs from the tree.
+#[derive(Clone)]
+pub(super) enum Item {
+    /// A position whose value is never `u32::MAX`.
+    Position(usize),
+    /// Positions with any values, which get a subtree to themselves.
+    Tuple(Range<usize>),
+}
+
+/// Up to this many items are numbered as one tuple, and not halved further.
 const LEAF_WIDTH: usize = 5;
 
 /// The shape of the tree and the tables of its nodes, which all threads share.
@@ -86,42 +95,52 @@ impl Cell {
 }
 
 impl Tree {
-    /// `order` lists every position once. Neighbours in it share subtrees.
-    pub fn new(order: &[usize]) -> Self {
+    /// The two halves list every position once. Neighbours in them share subtrees.
+    pub fn new(halves: [&[Item]; 2]) -> Self {
         let mut tree = Self {
             nodes: Vec::new(),
             cells: vec![Cell::unused(None); 2],
-            cell_of_position: vec![0; order.len()],
-            half_of_position: vec![0; order.len()],
+            cell_of_position: Vec::new(),
+            half_of_position: Vec::new(),
         };
-        let (left, right) = order.split_at(order.len() / 2);
-        for &position in right {
-            tree.half_of_position[position] = 1;
+        for (half, items) in halves.into_iter().enumerate() {
+            tree.build(half, items, half as u8);
         }
-        tree.build(0, left);
-        tree.build(1, right);
         tree
     }
 
-    /// Makes `cell` the top of a subtree over `positions`.
-    fn build(&mut self, cell: usize, positions: &[usize]) {
-        match *positions {
+    /// Makes `cell` the top of a subtree over `items`, which lie in this `half` of the key.
+    fn build(&mut self, cell: usize, items: &[Item], half: u8) {
+        match *items {
             [] => {}
-            [position] => {
+            [Item::Position(position)] => {
+                let length = self.cell_of_position.len().max(position + 1);
+                self.cell_of_position.resize(length, 0);
+                self.half_of_position.resize(length, 0);
                 self.cell_of_position[position] = cell;
+                self.half_of_position[position] = half;
                 self.cells[cell].content = Content::Position(position);
             }
-            _ => self.build_node(cell, positions),
+            [Item::Tuple(ref positions)] => {
+                // These end up in leaves, where a cursor compares no values.
+                let items: Vec<_> = positions.clone().map(Item::Position).collect();
+                self.build_node(cell, &items, half);
+            }
+            _ => self.build_node(cell, items, half),
         }
     }
 
-    fn build_node(&mut self, cell: usize, positions: &[usize]) {
-        let (positions_per_child, leaf_positions) = if positions.len() <= LEAF_WIDTH {
-            (1, positions.to_vec())
+    fn build_node(&mut self, cell: usize, items: &[Item], half: u8) {
+        let (items_per_child, leaf_positions) = if items.len() <= LEAF_WIDTH {
+            let positions = items.iter().map(|item| match item {
+                Item::Position(position) => Some(*position),
+                Item::Tuple(_) => None,
+            });
+            (1, positions.collect::<Option<_>>().unwrap_or_default())
         } else {
-            (positions.len().div_ceil(2), Vec::new())
+            (items.len().div_ceil(2), Vec::new())
         };
-        let subtrees = positions.chunks(positions_per_child);
+        let subtrees = items.chunks(items_per_child);
         let node = self.nodes.len();
         let children = self.cells.len()..self.cells.len() + subtrees.len();
         self.cells[cell].content = Content::Node(node);
@@ -134,7 +153,7 @@ impl Tree {
             interner: Interner::new(subtrees.len()),
         });
         for (child, subtree) in children.zip(subtrees) {
-            self.build(child, subtree);
+            self.build(child, subtree, half);
         }
     }
 
@@ -175,7 +194,7 @@ pub(super) struct Cursor {
 impl Cursor {
     pub fn new(tree: &Tree) -> Self {
         Self {
-            // No real value equals this, so the first `load` unfolds everything.
+            // No value that is compared equals this, so the first `load` unfolds everything.
             values: vec![u32::MAX; tree.cells.len()],
             undo: Vec::new(),
             dirty: Vec::new(),
@@ -282,7 +301,8 @@ mod tests {
             width in 1..40_usize,
             values in prop::collection::vec(0..4_u32, 40..20_000),
         ) {
-            let tree = Tree::new(&(0..width).rev().collect::<Vec<_>>());
+            let items: Vec<_> = (0..width).rev().map(Item::Position).collect();
+            let tree = Tree::new(items.split_at(width / 2).into());
             let mut cursor = Cursor::new(&tree);
             let mut unfolded = vec![9; width];
             let mut keys = HashMap::new();

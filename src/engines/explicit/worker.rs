@@ -3,6 +3,9 @@
 //! The tables are far larger than the processor's caches, so most time goes in waiting for memory.
 //! A worker therefore collects successors in a batch, and looks them all up with prefetching.
 
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::discovery::{Discovery, LayerDiscoveries};
 use super::fold_cache::{FoldCache, PackedChanges};
 use super::space::{Space, Walker};
@@ -26,6 +29,8 @@ pub(super) struct Shared<'s, 'a> {
     pub space: &'s Space<'a>,
     pub visited: &'s Visited,
     pub watchdog: &'s Watchdog,
+    /// How many states the visited set holds.
+    pub stored: &'s AtomicU64,
     /// For each goal, whether it is still sought.
     pub is_open: &'s [bool],
 }
@@ -119,7 +124,8 @@ impl<'a> Worker<'a> {
         if let Some(change) = monitor_change {
             changes.add(tree, change);
         }
-        let successor = if changes.fit() {
+        // The words of a packed object seldom change the same way twice, so they skip the cache.
+        let successor = if changes.fit() && !self.walker.stepper.moves[index].changes_words() {
             // The old key goes into the batch for now, and `flush` turns it into the successor's.
             self.fold_cache.queue(key, changes, self.batch.keys.len());
             Some(key)
@@ -183,7 +189,10 @@ impl<'a> Worker<'a> {
         if !self.is_over_limit {
             if resolved.is_ok() && shared.visited.keep_new(&mut self.batch).is_ok() {
                 let new = &self.batch.keys;
-                let stored = shared.watchdog.count(new.len() as u64);
+                let count = new.len() as u64;
+                // The watchdog's count also has the states of any search that was begun again.
+                shared.watchdog.count(count);
+                let stored = shared.stored.fetch_add(count, Relaxed) + count;
                 self.is_over_limit = stored > shared.watchdog.max_states;
                 self.next_layer
                     .extend(new.chunks(CHUNK_SIZE).map(<[Key]>::to_vec));

@@ -4,12 +4,14 @@
 //! compression of Holzmann, "State Compression in SPIN: Recursive Indexing and Compression Training
 //! Runs", 1997. Each call takes a lock, so a stepper asks only about what it has not met before.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use index_vec::IndexVec;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use super::packing::Packing;
 use crate::semantics::assumption::Assumption;
 use crate::semantics::local::Local;
 use crate::semantics::state::{ObjectState, State};
@@ -25,6 +27,7 @@ pub(crate) type LocalId = u32;
 pub(crate) struct Catalog<'a> {
     pub system: &'a System,
     pub assumption: Assumption,
+    pub packing: Packing,
     objects: IndexVec<ObjectId, Mutex<Numbering>>,
 }
 
@@ -37,9 +40,22 @@ struct Numbering {
 
 impl<'a> Catalog<'a> {
     pub fn new(system: &'a System, assumption: Assumption) -> Self {
+        Self::packing(system, assumption, &BTreeSet::new())
+    }
+
+    /// A catalogue that numbers only the skeletons of the `packed` objects.
+    ///
+    /// Whoever steps with it must handle their words too: see `Stepper::load_word` and
+    /// `Stepper::word_changes`. Their reactions have no weights.
+    pub fn packing(
+        system: &'a System,
+        assumption: Assumption,
+        packed: &BTreeSet<ObjectId>,
+    ) -> Self {
         Self {
             system,
             assumption,
+            packing: Packing::new(system, assumption.rtc, packed),
             objects: system.objects.iter().map(|_| Mutex::default()).collect(),
         }
     }
@@ -75,21 +91,35 @@ impl<'a> Catalog<'a> {
         parts.iter().map(|part| part.pool.len()).max().unwrap_or(0)
     }
 
-    /// The number of each object's part of `state`.
+    /// How many parts the object has so far, and how many local states.
+    pub fn sizes(&self, object: ObjectId) -> (usize, usize) {
+        let numbering = self.lock(object);
+        (numbering.parts.len(), numbering.locals.len())
+    }
+
+    /// The number of each object's part of `state`, and then the words of the packed objects.
     pub fn number_state(&self, state: &State) -> Vec<PartId> {
-        state
-            .objects
-            .iter_enumerated()
-            .map(|(object, part)| self.number(object, part.clone()))
-            .collect()
+        let mut vector = vec![0; self.packing.vector_length()];
+        for (object, whole) in state.objects.iter_enumerated() {
+            let part = match self.packing.layout(object) {
+                Some(layout) => layout.split(whole, &mut vector),
+                None => whole.clone(),
+            };
+            vector[object.index()] = self.number(object, part);
+        }
+        vector
     }
 
     /// The inverse of `number_state`.
-    pub fn state(&self, parts: &[PartId]) -> State {
-        let numbered = self.objects.indices().zip(parts);
-        let objects = numbered.map(|(object, &id)| ObjectState::clone(&self.part(object, id)));
-        State {
-            objects: objects.collect(),
+    pub fn state(&self, vector: &[PartId]) -> State {
+        let mut objects = IndexVec::new();
+        for (object, &id) in self.objects.indices().zip(vector) {
+            let part = self.part(object, id);
+            objects.push(match self.packing.layout(object) {
+                Some(layout) => layout.join(&part, vector),
+                None => ObjectState::clone(&part),
+            });
         }
+        State { objects }
     }
 }

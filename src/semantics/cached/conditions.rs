@@ -57,8 +57,12 @@ impl<'a> ConditionCache<'a> {
             Err(ArithmeticError::DivisionByZero) => 2,
             Err(ArithmeticError::Overflow) => 3,
         };
-        self.memo
-            .insert(index, &tracker.into_reads(), locals, place);
+        // Packed slots have so many combinations that evaluating again is cheaper than a memo.
+        let reads = tracker.into_reads();
+        let objects = parts.catalog.system.objects.len();
+        if reads.iter().all(|&read| read < objects) {
+            self.memo.insert(index, &reads, locals, place);
+        }
         value
     }
 

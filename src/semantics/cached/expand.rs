@@ -4,6 +4,8 @@
 //! `step.rs`. Where that copies a state and changes the copy, these list the parts that change.
 
 use super::catalog::{LocalId, PartId};
+use super::packed_reactions::{PackedReaction, Subject};
+use super::packing::Layout;
 use super::parts::{Edit, NextStep, Summary};
 use super::reactions::{Accepted, Request};
 use super::stepper::{Move, Origin, Stepper};
@@ -12,7 +14,9 @@ use crate::semantics::reaction::Send;
 use crate::semantics::state::ObjectState;
 use crate::semantics::step::change_event_orders;
 use crate::semantics::stimulus::Stimulus;
-use crate::system::{ChangeMonitorId, ConditionId, Event, ObjectId, Party, TimerId};
+use crate::system::{
+    ArithmeticError, ChangeMonitorId, ConditionId, Event, ObjectId, Party, TimerId,
+};
 
 /// A move under construction.
 #[derive(Clone, Copy)]
@@ -29,7 +33,7 @@ enum Refusal {
     Failed(Failure),
 }
 
-impl Stepper<'_> {
+impl<'a> Stepper<'a> {
     /// Finds all steps of the loaded state.
     pub fn expand(&mut self) {
         self.expand_internal();
@@ -91,7 +95,10 @@ impl Stepper<'_> {
             NextStep::None => {}
             NextStep::React => self.react(id, None),
             NextStep::Send { send, after } => self.send(id, send, after),
-            NextStep::Commit { next, after } => self.commit(id, next, after),
+            NextStep::Commit { next, after } => match self.parts.catalog.packing.layout(id) {
+                Some(layout) => self.commit_packed(id, next, after, layout),
+                None => self.commit(id, next, after),
+            },
         }
         if summary.has_raised {
             for place in 0..self.object_state(id).raised.len() {
@@ -108,25 +115,79 @@ impl Stepper<'_> {
             part: self.current[id.index()],
             timer,
         };
+        if let Some(layout) = self.parts.catalog.packing.layout(id) {
+            return self.react_packed(request, layout);
+        }
         let reactions = self
             .reactions
             .look_up(request, &mut self.parts, &self.locals);
         for index in reactions {
-            let steps_before = self.step_count();
-            match self.reactions.entries[index as usize].accepted {
-                Err(failure) => self.failures.push(failure),
-                Ok(accepted) if self.is_atomic => self.atomic(id, index, accepted),
-                Ok(accepted) => {
-                    let draft = self.begin_move(id, accepted.part);
-                    self.finish_move(draft, Origin::Reaction(index), Ok(()));
-                }
+            self.accept(id, index);
+        }
+    }
+
+    /// Finds the moves of the skeleton as for any other part, and adds the changes to the words.
+    #[inline(never)]
+    fn react_packed(&mut self, request: Request, layout: &'a Layout) {
+        let mut found = std::mem::take(&mut self.found);
+        let subject = Subject {
+            request,
+            layout,
+            locals: &self.locals,
+            parts: &mut self.parts,
+            cache: &mut self.reactions,
+        };
+        self.packed_reactions.find(subject, &mut found);
+        for PackedReaction { entry, difference } in found.drain(..) {
+            let first_move = self.moves.len();
+            self.difference = difference;
+            self.accept(request.object, entry);
+            // As in `ObjectState::accept`, a reaction either commits at once or becomes work.
+            if self.is_atomic || !self.reaction(entry).record.has_fired() {
+                self.apply_difference(first_move, &[0]);
+            } else {
+                self.apply_difference(first_move, &[layout.committed.len()]);
             }
-            // A reaction that only ever waits for room has not happened, so it is not used.
-            if !self.reactions.entries[index as usize].is_used && self.step_count() > steps_before {
-                let entry = &mut self.reactions.entries[index as usize];
-                entry.is_used = true;
-                self.usage.add(id, &entry.reaction.record);
+        }
+        self.found = found;
+    }
+
+    /// Lets the moves from `first_move` on flip the bits of `self.difference`, and empties that.
+    ///
+    /// They are flipped at each of `offsets` from the committed words.
+    #[inline]
+    fn apply_difference(&mut self, first_move: usize, offsets: &[usize]) {
+        let first = self.word_changes.len() as u32;
+        for &(position, bits) in &self.difference.0 {
+            for offset in offsets {
+                let position = position + offset;
+                self.word_changes
+                    .push((position, self.current[position] ^ bits));
             }
+        }
+        self.difference.0.clear();
+        for step in &mut self.moves[first_move..] {
+            step.word_changes = first..self.word_changes.len() as u32;
+        }
+    }
+
+    /// Adds the moves in which an object accepts the reaction at `index`.
+    #[inline(always)]
+    fn accept(&mut self, id: ObjectId, index: u32) {
+        let steps_before = self.step_count();
+        match self.reactions.entries[index as usize].accepted {
+            Err(failure) => self.failures.push(failure),
+            Ok(accepted) if self.is_atomic => self.atomic(id, index, accepted),
+            Ok(accepted) => {
+                let draft = self.begin_move(id, accepted.part);
+                self.finish_move(draft, Origin::Reaction(index), Ok(()));
+            }
+        }
+        // A reaction that only ever waits for room has not happened, so it is not used.
+        if !self.reactions.entries[index as usize].is_used && self.step_count() > steps_before {
+            let entry = &mut self.reactions.entries[index as usize];
+            entry.is_used = true;
+            self.usage.add(id, &entry.reaction.record);
         }
     }
 
@@ -220,6 +281,19 @@ impl Stepper<'_> {
         self.finish_move(draft, Origin::Commit, edited);
     }
 
+    /// Flips the pending bits in the committed words, and also in the pending ones to clear them.
+    #[inline(never)]
+    fn commit_packed(&mut self, id: ObjectId, next: LocalId, after: PartId, layout: &Layout) {
+        for (position, pending) in layout.committed.clone().zip(layout.pending.clone()) {
+            if self.current[pending] != 0 {
+                self.difference.0.push((position, self.current[pending]));
+            }
+        }
+        let first_move = self.moves.len();
+        self.commit(id, next, after);
+        self.apply_difference(first_move, &[0, layout.committed.len()]);
+    }
+
     #[inline]
     fn raise_monitors(&mut self, draft: Draft, next: LocalId) -> Result<(), Refusal> {
         self.find_rising(draft.object, next)
@@ -235,7 +309,8 @@ impl Stepper<'_> {
     fn find_rising(&mut self, id: ObjectId, next: LocalId) -> Result<(), Failure> {
         self.rising.clear();
         let committed = self.locals[id.index()];
-        if committed == next {
+        let changes_words = !self.difference.0.is_empty();
+        if committed == next && !changes_words {
             return Ok(());
         }
         let system = self.system;
@@ -245,7 +320,11 @@ impl Stepper<'_> {
 
             // The commit is tried in place, and taken back before any error can return.
             self.locals[id.index()] = next;
-            let after = self.conditions.holds(condition, &self.parts, &self.locals);
+            let after = if changes_words {
+                self.holds_after_difference(condition)
+            } else {
+                self.conditions.holds(condition, &self.parts, &self.locals)
+            };
             self.locals[id.index()] = committed;
             if after.map_err(failure)? {
                 let before = self.conditions.holds(condition, &self.parts, &self.locals);
@@ -255,6 +334,22 @@ impl Stepper<'_> {
             }
         }
         Ok(())
+    }
+
+    #[inline(never)]
+    fn holds_after_difference(&mut self, condition: usize) -> Result<bool, ArithmeticError> {
+        self.flip_loaded_words();
+        let value = self.conditions.holds(condition, &self.parts, &self.locals);
+        self.flip_loaded_words();
+        value
+    }
+
+    /// Flips the bits of `self.difference` in the loaded state. A second call undoes the first.
+    fn flip_loaded_words(&mut self) {
+        for place in 0..self.difference.0.len() {
+            let (position, bits) = self.difference.0[place];
+            self.load_word(position, self.current[position] ^ bits);
+        }
     }
 
     #[inline]
@@ -345,6 +440,7 @@ impl Stepper<'_> {
         match edited {
             Ok(()) => self.moves.push(Move {
                 changes: draft.first_change as u32..self.changes.len() as u32,
+                word_changes: 0..0,
                 object: draft.object,
                 origin,
             }),

@@ -5,6 +5,8 @@
 //! result. A function is deterministic, so what it has read so far decides what it reads next. A
 //! state that leads to a leaf would therefore give the very run that the leaf was made from.
 //!
+//! A packed object has too many local states for that, so there a node names a single slot.
+//!
 //! See Acar, Blelloch and Harper, "Selective Memoization", 2003.
 
 use std::cell::RefCell;
@@ -20,7 +22,7 @@ use crate::system::{ObjectId, Slot};
 pub(super) struct ReadTracker<'a> {
     parts: &'a Parts<'a>,
     locals: &'a [LocalId],
-    reads: RefCell<Vec<ObjectId>>,
+    reads: RefCell<Vec<usize>>,
 }
 
 impl<'a> ReadTracker<'a> {
@@ -32,19 +34,21 @@ impl<'a> ReadTracker<'a> {
         }
     }
 
-    /// The objects that were read, in the order in which each was first read.
-    pub fn into_reads(self) -> Vec<ObjectId> {
+    /// The places in `locals` that were read, in the order in which each was first read.
+    pub fn into_reads(self) -> Vec<usize> {
         self.reads.into_inner()
     }
 }
 
 impl Committed for ReadTracker<'_> {
     fn slot(&self, object: ObjectId, slot: Slot) -> i32 {
+        let field = self.parts.catalog.packing.field(object, slot);
+        let place = field.map_or(object.index(), |field| field.place);
         let mut reads = self.reads.borrow_mut();
-        if !reads.contains(&object) {
-            reads.push(object);
+        if !reads.contains(&place) {
+            reads.push(place);
         }
-        self.parts.local(object, self.locals[object.index()]).slots[slot]
+        self.parts.slot(self.locals, object, slot)
     }
 }
 
@@ -106,27 +110,27 @@ impl Memo {
     }
 
     /// Remembers a result, which must fit into 31 bits. `reads` comes from a `ReadTracker`.
-    pub fn insert(&mut self, function: usize, reads: &[ObjectId], locals: &[LocalId], result: u32) {
+    pub fn insert(&mut self, function: usize, reads: &[usize], locals: &[LocalId], result: u32) {
         if self.roots.len() <= function {
             self.roots.resize(function + 1, MISSING);
         }
         let mut branch = None;
-        for &object in reads {
+        for &place in reads {
             let mut node = *self.link_mut(function, branch);
             if node == MISSING {
-                node = self.add_node(object);
+                node = self.add_node(place);
                 *self.link_mut(function, branch) = node;
             }
-            let local = locals[object.index()];
+            let local = locals[place];
             branch = Some(Branch { node, local });
         }
         *self.link_mut(function, branch) = (result << 1) | 1;
     }
 
-    fn add_node(&mut self, object: ObjectId) -> Link {
+    fn add_node(&mut self, place: usize) -> Link {
         let offset = self.nodes.len().max(NODE_WORDS);
         self.nodes.resize(offset + NODE_WORDS, MISSING);
-        self.nodes[offset] = object.raw();
+        self.nodes[offset] = place as u32;
         offset as Link
     }
 

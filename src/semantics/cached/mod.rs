@@ -5,6 +5,9 @@
 //! numbers. Nearly every step of a large search is then a few look-ups in the tables of a
 //! [`Stepper`].
 //!
+//! An object with very many states would fill those tables and gain nothing from them. A catalogue
+//! can therefore be told to *pack* it; see [`packing`] and [`packed_reactions`].
+//!
 //! # Why it takes the same steps as `step.rs`
 //!
 //! No table is filled by a second version of the semantics. Each entry is the result of calling the
@@ -25,10 +28,13 @@
 //! another order. The explicit engine's tests compare the two on random models, and every
 //! counterexample is replayed on `step.rs` before it is shown.
 
+mod branching;
 mod catalog;
 mod conditions;
 mod expand;
 mod memo;
+mod packed_reactions;
+mod packing;
 mod parts;
 mod reactions;
 mod stepper;

@@ -12,7 +12,7 @@ use super::catalog::{Catalog, LocalId, PartId};
 use crate::semantics::local::Local;
 use crate::semantics::reaction::Send;
 use crate::semantics::state::ObjectState;
-use crate::system::{ConditionId, Event, ObjectId};
+use crate::system::{ConditionId, Event, ObjectId, Slot};
 
 /// The step that an object takes next, apart from time-outs, notifications and inputs.
 #[derive(Clone, Copy)]
@@ -163,6 +163,16 @@ impl<'a> Parts<'a> {
         self.known(object, id).fingerprint
     }
 
+    /// The committed value of a slot. `locals` is that of a stepper.
+    #[inline]
+    pub(super) fn slot(&self, locals: &[LocalId], object: ObjectId, slot: Slot) -> i32 {
+        match self.catalog.packing.field(object, slot) {
+            Some(field) => locals[field.place] as i32,
+            None => self.local(object, locals[object.index()]).slots[slot],
+        }
+    }
+
+    #[inline]
     pub(super) fn local(&self, object: ObjectId, id: LocalId) -> &Local {
         self.tables[object].locals[id as usize]
             .as_ref()
@@ -222,16 +232,14 @@ impl<'a> Parts<'a> {
         };
         let local = self.number_local(object, &state.local);
         let load_info = LoadInfo::new(local, !state.is_stable(chart));
-        // Unlike that of a `HashMap`, this hasher has no random seed.
-        let mut hasher = DefaultHasher::new();
-        (object, &state).hash(&mut hasher);
+        let fingerprint = fingerprint(object, &state);
 
         let tables = &mut self.tables[object];
         *entry_at(&mut tables.load_infos, id, || LoadInfo::UNKNOWN) = load_info;
         *entry_at(&mut tables.known, id, || None) = Some(KnownPart {
             summary,
             state,
-            fingerprint: hasher.finish(),
+            fingerprint,
         });
         load_info
     }
@@ -256,6 +264,14 @@ impl<'a> Parts<'a> {
             },
         }
     }
+}
+
+/// A hash of an object's state, which is the same in every run.
+pub(super) fn fingerprint(object: ObjectId, state: &ObjectState) -> u64 {
+    // Unlike that of a `HashMap`, this hasher has no random seed.
+    let mut hasher = DefaultHasher::new();
+    (object, state).hash(&mut hasher);
+    hasher.finish()
 }
 
 /// The entry at `index`. A table that is too short is first filled up with gaps.

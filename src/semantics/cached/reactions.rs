@@ -16,11 +16,22 @@ use crate::semantics::state::ObjectState;
 use crate::system::{ObjectId, System, TimerId};
 
 /// Asks how an object in one of its states reacts to a timer or, without one, to its agenda.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Request {
     pub object: ObjectId,
     pub part: PartId,
     pub timer: Option<TimerId>,
+}
+
+impl Request {
+    /// What the object may react to.
+    pub fn causes(self, parts: &mut Parts) -> Vec<Cause> {
+        let chart = parts.catalog.system.chart(self.object);
+        match self.timer {
+            Some(timer) => vec![Cause::Timeout(timer)],
+            None => parts.state(self.object, self.part).agenda(chart),
+        }
+    }
 }
 
 pub(super) struct CachedReaction {
@@ -90,10 +101,7 @@ impl<'a> ReactionCache<'a> {
         let system = self.system;
         let object = request.object;
         let state = Arc::clone(parts.state(object, request.part));
-        let causes = match request.timer {
-            Some(timer) => vec![Cause::Timeout(timer)],
-            None => state.agenda(system.chart(object)),
-        };
+        let causes = request.causes(parts);
         let tracker = ReadTracker::new(parts, locals);
         let mut found = Vec::new();
         for cause in causes {
@@ -102,7 +110,7 @@ impl<'a> ReactionCache<'a> {
 
         // The object's own part has chosen the function already, so reading it needs no node.
         let mut reads = tracker.into_reads();
-        reads.retain(|&other| other != object);
+        reads.retain(|&other| other != object.index());
         let function = self.function_number(request);
         let place = self.ranges.len() as u32;
         self.memos[object].insert(function, &reads, locals, place);
@@ -110,15 +118,28 @@ impl<'a> ReactionCache<'a> {
         let first = self.entries.len() as u32;
         let weights = uniform_weights(system, object, &found);
         for (reaction, weight) in found.into_iter().zip(weights) {
-            self.entries.push(CachedReaction {
-                accepted: accept(parts, object, &state, &reaction),
-                reaction,
-                weight,
-                is_used: false,
-            });
+            self.add(request, parts, reaction, weight);
         }
         self.ranges.push(first..self.entries.len() as u32);
         place
+    }
+
+    /// Adds an entry for one of the reactions that answer `request`, and returns its place.
+    pub fn add(
+        &mut self,
+        request: Request,
+        parts: &mut Parts,
+        reaction: Reaction,
+        weight: f64,
+    ) -> u32 {
+        let state = Arc::clone(parts.state(request.object, request.part));
+        self.entries.push(CachedReaction {
+            accepted: accept(parts, request.object, &state, &reaction),
+            reaction,
+            weight,
+            is_used: false,
+        });
+        self.entries.len() as u32 - 1
     }
 
     #[inline]

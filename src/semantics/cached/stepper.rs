@@ -8,11 +8,14 @@ use fixedbitset::FixedBitSet;
 
 use super::catalog::{Catalog, LocalId, PartId};
 use super::conditions::ConditionCache;
-use super::parts::Parts;
+use super::packed_reactions::{PackedReaction, PackedReactions};
+use super::packing::Difference;
+use super::parts::{Parts, fingerprint};
 use super::reactions::ReactionCache;
 use super::usage::Usage;
 use crate::semantics::fault::Failure;
 use crate::semantics::reaction::{Reaction, Send};
+use crate::semantics::state::ObjectState;
 use crate::system::{
     ArithmeticError, ChangeMonitorId, ConditionId, Event, Expr, Message, ObjectId, System,
 };
@@ -25,9 +28,18 @@ const MAX_CACHED: usize = 1 << 18;
 pub(crate) struct Move {
     /// Its places in the stepper's list of changes.
     pub(super) changes: Range<u32>,
+    /// The same for the changes to the words of a packed object.
+    pub(super) word_changes: Range<u32>,
     /// The object that acts, or that gets the input.
     pub object: ObjectId,
     pub origin: Origin,
+}
+
+impl Move {
+    #[inline]
+    pub fn changes_words(&self) -> bool {
+        !self.word_changes.is_empty()
+    }
 }
 
 /// What kind of step a move is. It stands for a `StepLabel`, and is cheap to copy.
@@ -50,12 +62,13 @@ pub(crate) struct Stepper<'a> {
     /// The conditions of the change monitors, and then those of the caller.
     pub(super) conditions: ConditionCache<'a>,
     pub(super) reactions: ReactionCache<'a>,
+    pub(super) packed_reactions: PackedReactions,
     /// What the reactions in all its moves and failures so far have done.
     pub usage: Usage,
 
-    /// The loaded state: the part of each object.
+    /// The loaded state: the part of each object, and then the words of the packed ones.
     pub(super) current: Vec<PartId>,
-    /// The committed local state in each of those parts.
+    /// The committed local state in each of those parts, and then the value of each packed slot.
     pub(super) locals: Vec<LocalId>,
     /// The objects whose parts are not stable. Only those have internal steps.
     pub(super) unstable: FixedBitSet,
@@ -63,12 +76,18 @@ pub(crate) struct Stepper<'a> {
     pub moves: Vec<Move>,
     /// The new parts of all the moves, in one list, so that a move allocates nothing.
     pub(super) changes: Vec<(ObjectId, PartId)>,
+    /// The same for the new words, each with its position.
+    pub(super) word_changes: Vec<(usize, u32)>,
     /// The steps that have no successor.
     pub failures: Vec<Failure>,
     /// Whether a step waits for room in a pool, or among the deferred signals.
     pub is_bounded: bool,
     /// The change monitors that the commit in hand raises. It is a field only to keep its memory.
     pub(super) rising: Vec<ChangeMonitorId>,
+    /// What that commit does to the committed words. Empty unless its object is packed.
+    pub(super) difference: Difference,
+    /// The reactions of the packed object in hand. It too is a field only to keep its memory.
+    pub(super) found: Vec<PackedReaction>,
 }
 
 impl<'a> Stepper<'a> {
@@ -83,16 +102,20 @@ impl<'a> Stepper<'a> {
             parts: Parts::new(catalog),
             conditions: ConditionCache::new(change_conditions.chain(conditions).collect()),
             reactions: ReactionCache::new(system),
+            packed_reactions: PackedReactions::default(),
             usage: Usage::new(system),
             // No part has this number, so the first `load_all` loads every object.
-            current: vec![PartId::MAX; objects],
-            locals: vec![0; objects],
+            current: vec![PartId::MAX; catalog.packing.vector_length()],
+            locals: vec![0; catalog.packing.place_count],
             unstable: FixedBitSet::with_capacity(objects),
             moves: Vec::new(),
             changes: Vec::new(),
+            word_changes: Vec::new(),
             failures: Vec::new(),
             is_bounded: false,
             rising: Vec::new(),
+            difference: Difference::default(),
+            found: Vec::new(),
         }
     }
 
@@ -104,6 +127,15 @@ impl<'a> Stepper<'a> {
         self.current[index] = part;
         self.locals[index] = info.local();
         self.unstable.set(index, info.is_unstable());
+    }
+
+    /// Gives the loaded state another word of a packed object.
+    #[inline]
+    pub fn load_word(&mut self, position: usize, word: u32) {
+        self.current[position] = word;
+        for field in self.parts.catalog.packing.fields_at(position) {
+            self.locals[field.place] = field.read(word) as LocalId;
+        }
     }
 
     /// Loads the state in which the objects have these parts.
@@ -148,16 +180,31 @@ impl<'a> Stepper<'a> {
     /// Whether every object has finished.
     pub fn has_finished(&self) -> bool {
         self.system.objects.indices().all(|object| {
+            let chart = self.system.chart(object);
+            if let Some(state) = self.unpacked(object) {
+                return state.local.has_finished(chart);
+            }
             let local = self.parts.local(object, self.locals[object.index()]);
-            local.has_finished(self.system.chart(object))
+            local.has_finished(chart)
         })
     }
 
-    /// A hash of the loaded state's content, which is the same in every run.
+    /// The whole state of an object in the loaded state, if it is packed.
+    fn unpacked(&self, object: ObjectId) -> Option<ObjectState> {
+        let catalog = self.parts.catalog;
+        let layout = catalog.packing.layout(object)?;
+        let skeleton = catalog.part(object, self.current[object.index()]);
+        Some(layout.join(&skeleton, &self.current))
+    }
+
+    /// A hash of the loaded state's content, which is the same in every run and every packing.
     pub fn fingerprint(&mut self) -> u64 {
         let mut sum = 0_u64;
         for (object, &part) in self.system.objects.indices().zip(&self.current) {
-            sum = sum.wrapping_add(self.parts.fingerprint(object, part));
+            sum = sum.wrapping_add(match self.unpacked(object) {
+                Some(state) => fingerprint(object, &state),
+                None => self.parts.fingerprint(object, part),
+            });
         }
         sum
     }
@@ -173,6 +220,12 @@ impl<'a> Stepper<'a> {
     #[inline]
     pub fn changes(&self, step: &Move) -> &[(ObjectId, PartId)] {
         &self.changes[step.changes.start as usize..step.changes.end as usize]
+    }
+
+    /// The words that a move changes, each once, as positions with their new values.
+    #[inline]
+    pub fn word_changes(&self, step: &Move) -> &[(usize, u32)] {
+        &self.word_changes[step.word_changes.start as usize..step.word_changes.end as usize]
     }
 
     /// The parts of all objects after a move.
@@ -218,6 +271,7 @@ impl<'a> Stepper<'a> {
     pub fn clear_moves(&mut self) {
         self.moves.clear();
         self.changes.clear();
+        self.word_changes.clear();
         self.failures.clear();
         self.is_bounded = false;
         // Moves refer to cached reactions, so this is the only time at which those can go.
@@ -229,6 +283,7 @@ impl<'a> Stepper<'a> {
     #[cold]
     fn clear_caches(&mut self) {
         self.reactions.clear();
+        self.packed_reactions.forget_entries();
         self.conditions.clear();
     }
 }
