@@ -4,7 +4,7 @@ use crate::semantics::{Incident, Sought};
 use crate::system::Target;
 
 /// Something that a search reports with a trace. A goal is known by its place among the targets.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Discovery {
     /// The goal is reached.
     Goal(usize),

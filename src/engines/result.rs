@@ -12,6 +12,8 @@ use crate::system::ObjectId;
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Method {
     Explicit,
+    /// Explicitly, from stable state to stable state.
+    Reduced,
     Symbolic,
     /// On a few objects, with the rest behaving freely.
     Abstraction,

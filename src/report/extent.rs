@@ -57,6 +57,14 @@ impl ExtentView {
                 None => "some runs were cut short, so induction proves nothing".into(),
             };
         }
+        if self.engine == Method::Reduced {
+            let states = counted(&self.stable_states, "stable state");
+            return match self.stopped {
+                Some(stop) => format!("the search stopped after {states}, because {stop}"),
+                None if self.complete => format!("all runs were searched, through {states}"),
+                None => format!("the search covered {states}, but some runs were cut short"),
+            };
+        }
         let states = counted(&self.states, "state");
         let depth = match self.depth {
             Some(depth) => format!(", to depth {}", grouped(depth)),

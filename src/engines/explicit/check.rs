@@ -11,6 +11,7 @@ use super::question::Question;
 use super::retrace::shortest_paths;
 use super::search::{Layers, Search};
 use super::settle::nearest_unsettled_state;
+use super::worker::Stride;
 use crate::engines::checker::{Checker, Query};
 use crate::engines::result::{Extent, SearchResult};
 use crate::limits::{Limits, Stop};
@@ -19,6 +20,8 @@ use crate::system::{System, Target};
 
 /// Once the verdicts are settled, the search for findings goes on up to this many states.
 const STATES_FOR_FINDINGS: u64 = 1_000_000;
+/// The same where only stable states are stored, each of which stands for many.
+const STABLE_STATES_FOR_FINDINGS: u64 = 50_000;
 
 /// The explicit engine, for one system.
 pub(crate) struct Explicit<'a> {
@@ -48,7 +51,7 @@ pub(super) fn check(
     query.limits.with_watchdog("states", |watchdog| {
         packing_as_needed(system, query.assumption, |catalog| {
             let (targets, mut questions) = questions_of(query);
-            let mut search = Search::start(catalog, &targets, Layers::Keep, watchdog);
+            let mut search = Search::start(catalog, &targets, Layers::Keep, Stride::Step, watchdog);
             run(&mut search, &mut questions, threshold)?;
             Ok(conclude(search, &questions, &targets))
         })
@@ -74,17 +77,17 @@ pub(super) fn conclude(
 ) -> Result<SearchResult, Mismatch> {
     let system = search.space.catalog.system;
     let extent = search.extent();
-    let is_complete = extent.is_complete();
-    let usage = is_complete.then(|| search.usage());
+    let usage = extent.is_complete().then(|| search.usage());
     let mut lacks_warnings = false;
-    if extent.stop.is_none() {
+    // A response shows by itself whether it settles.
+    if extent.stop.is_none() && search.stride == Stride::Step {
         lacks_warnings = seek_unsettled_state(&mut search).is_err();
     }
 
     let mut traces = traces(&mut search, questions, targets)?;
     let mut properties = Vec::new();
     for question in questions {
-        properties.push(question.result(system, &search.discovered, &mut traces, is_complete));
+        properties.push(question.result(system, &search.discovered, &mut traces, &extent));
     }
     let incidents = traces
         .into_iter()
@@ -106,6 +109,10 @@ pub(super) fn run(
     threshold: Threshold,
 ) -> Result<(), Oversized> {
     let mut sizes = SizeCheck::new(threshold);
+    let states_for_findings = match search.stride {
+        Stride::Step => STATES_FOR_FINDINGS,
+        Stride::Response => STABLE_STATES_FOR_FINDINGS,
+    };
     let mut known_discoveries = 0;
     let mut is_decided = false;
     loop {
@@ -115,7 +122,7 @@ pub(super) fn run(
             settle_questions(search, questions);
             is_decided = is_violation_final(search, questions);
         }
-        if search.is_running() && is_decided && search.states >= STATES_FOR_FINDINGS {
+        if search.is_running() && is_decided && search.states >= states_for_findings {
             search.stop = Some(Stop::Decided);
         }
         if !search.is_running() {
@@ -186,7 +193,8 @@ fn traces(
 
     let catalog = search.space.catalog;
     let mut traces = BTreeMap::new();
-    for (discovery, path) in shown.into_iter().zip(paths) {
+    for (discovery, keys) in shown.into_iter().zip(paths) {
+        let path = search.workers[0].run_through(&search.space, &keys, discovery);
         let sought = discovery.sought(targets);
         let trace = Trace::replay(catalog.system, catalog.assumption, &path, sought)?;
         traces.insert(discovery, trace);

@@ -2,6 +2,7 @@
 
 use super::oversize::{Oversized, SizeCheck, Threshold, packing_as_needed};
 use super::search::{Layers, Search};
+use super::worker::Stride;
 use crate::engines::result::Extent;
 use crate::limits::Watchdog;
 use crate::semantics::cached::Catalog;
@@ -55,7 +56,7 @@ fn search_all<'a>(
     threshold: Threshold,
     watchdog: &'a Watchdog,
 ) -> Result<Search<'a>, Oversized> {
-    let mut search = Search::start(catalog, &[], Layers::Discard, watchdog);
+    let mut search = Search::start(catalog, &[], Layers::Discard, Stride::Step, watchdog);
     let mut sizes = SizeCheck::new(threshold);
     while search.is_running() {
         sizes.check(&search)?;

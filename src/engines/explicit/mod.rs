@@ -9,6 +9,8 @@
 //! An object with very many states is *packed*: most of its slots become further positions of the
 //! vector. [`oversize`] decides which objects those are.
 //!
+//! [`reduced`] is a variant for `check` that stores only stable states.
+//!
 //! # Why the search is exact
 //!
 //! A new state must never be taken for one that was visited. From a state to the word that is
@@ -47,6 +49,9 @@ mod fold_cache;
 mod interner;
 mod oversize;
 mod question;
+mod reduced;
+mod responder;
+mod response;
 mod retrace;
 mod search;
 mod settle;

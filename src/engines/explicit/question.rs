@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::discovery::{Discovery, Location};
-use crate::engines::result::{Answer, Method, PropertyResult};
+use crate::engines::result::{Answer, Extent, PropertyResult};
 use crate::execution::witness_weakness;
 use crate::semantics::Trace;
 use crate::system::{Property, System};
@@ -56,7 +56,7 @@ impl<'a> Question<'a> {
         system: &System,
         discovered: &BTreeMap<Discovery, Location>,
         traces: &mut BTreeMap<Discovery, Trace>,
-        is_complete: bool,
+        extent: &Extent,
     ) -> PropertyResult {
         let weakest = self
             .evidence(discovered)
@@ -66,7 +66,7 @@ impl<'a> Question<'a> {
         let (answer, goal) = match weakest {
             Some((Discovery::Goal(goal), trace)) => (Answer::Reached(trace), Some(goal)),
             Some((Discovery::Undefined(goal), trace)) => (Answer::Undefined(trace), Some(goal)),
-            _ if !is_complete => (Answer::Open, None),
+            _ if !extent.is_complete() => (Answer::Open, None),
             _ if self.property.wants_witness => {
                 (Answer::Unreachable, self.unreached_goal(discovered))
             }
@@ -75,7 +75,7 @@ impl<'a> Question<'a> {
         PropertyResult {
             answer,
             context: goal.and_then(|goal| self.property.goals[goal - self.goals.start].context),
-            method: Method::Explicit,
+            method: extent.method,
         }
     }
 

@@ -13,9 +13,8 @@ use super::space::Space;
 use super::tree::Key;
 use super::worker::{Layer, Worker};
 use crate::limits::share_out;
-use crate::semantics::State;
 
-/// For each of `ends`, the states from an initial one up to it. The start-up has an empty path.
+/// For each of `ends`, the stored states from an initial one up to it. The start-up has an empty path.
 ///
 /// One pass over the layers serves all of them.
 pub(super) fn shortest_paths(
@@ -23,7 +22,7 @@ pub(super) fn shortest_paths(
     workers: &mut [Worker],
     layers: &[Layer],
     ends: &[Location],
-) -> Vec<Vec<State>> {
+) -> Vec<Vec<Key>> {
     let mut paths = ends.iter().copied().map(BackwardPath::new).collect_vec();
     let deepest = paths.iter().map(|path| path.end_depth).max().unwrap_or(0);
     for depth in (0..deepest).rev() {
@@ -32,13 +31,8 @@ pub(super) fn shortest_paths(
         extend_backwards(space, workers, &layers[depth], &mut passing);
     }
 
-    let walker = &mut workers[0].walker;
-    let mut forwards = Vec::new();
-    for path in paths {
-        let keys = path.keys.into_iter().rev();
-        forwards.push(keys.map(|key| walker.state(space, key)).collect());
-    }
-    forwards
+    let forwards = |path: BackwardPath| path.keys.into_iter().rev().collect();
+    paths.into_iter().map(forwards).collect()
 }
 
 struct BackwardPath {
@@ -87,20 +81,16 @@ fn predecessors(
 ) -> Vec<Option<Candidate>> {
     let found = Mutex::new(vec![None; wanted.len()]);
     share_out(workers, layer.len(), |worker, chunks| {
-        let walker = &mut worker.walker;
+        let mut successors = Vec::new();
         for &key in chunks.flat_map(|chunk| &layer[chunk]) {
-            walker.load(space, key);
-            walker.stepper.expand();
-            for index in 0..walker.stepper.moves.len() {
-                if let Some(successor) = walker.successor(space, index)
-                    && let Ok(place) = wanted.binary_search(&successor)
-                {
-                    let candidate = walker.candidate(space, key);
+            worker.list_successors(space, key, &mut successors);
+            for successor in &successors {
+                if let Ok(place) = wanted.binary_search(successor) {
+                    let candidate = worker.walker.candidate(space, key);
                     let mut found = found.lock().unwrap_or_else(PoisonError::into_inner);
                     candidate.compete_for(&mut found[place]);
                 }
             }
-            walker.reached_goals.clear();
         }
     });
     found.into_inner().unwrap_or_else(PoisonError::into_inner)

@@ -11,7 +11,7 @@ use std::sync::atomic::AtomicU64;
 use super::discovery::{Discovery, LayerDiscoveries, Location};
 use super::space::Space;
 use super::visited::Visited;
-use super::worker::{Layer, Shared, Worker};
+use super::worker::{Layer, Shared, Stride, Worker};
 use crate::engines::result::{Extent, Method, StateCount};
 use crate::limits::{Stop, Watchdog, share_out};
 use crate::semantics::cached::{Catalog, Usage};
@@ -35,6 +35,7 @@ pub(super) struct Search<'a> {
     /// The layers expanded so far, if they are kept.
     pub layers: Vec<Layer>,
     retention: Layers,
+    pub stride: Stride,
     /// The layer to expand next.
     frontier: Layer,
     /// How many layers have been expanded.
@@ -54,10 +55,13 @@ impl<'a> Search<'a> {
         catalog: &'a Catalog<'a>,
         targets: &[&'a Target],
         retention: Layers,
+        stride: Stride,
         watchdog: &'a Watchdog,
     ) -> Self {
         let space = Space::new(catalog, targets);
-        let workers = (0..watchdog.threads).map(|_| Worker::new(&space)).collect();
+        let workers = (0..watchdog.threads)
+            .map(|_| Worker::new(&space, stride))
+            .collect();
         let mut search = Self {
             space,
             visited: Visited::new(watchdog.threads),
@@ -66,6 +70,7 @@ impl<'a> Search<'a> {
             watchdog,
             layers: Vec::new(),
             retention,
+            stride,
             frontier: Layer::new(),
             depth: 0,
             states: 0,
@@ -190,12 +195,16 @@ impl<'a> Search<'a> {
         let stable_states: u64 = self.workers.iter().map(|worker| worker.stable_states).sum();
         let cuts_search =
             |incident| matches!(incident, Incident::Failure(failure) if failure.cuts_search());
+        let (method, depth) = match self.stride {
+            Stride::Step => (Method::Explicit, Some(self.depth.saturating_sub(1))),
+            Stride::Response => (Method::Reduced, None),
+        };
         Extent {
-            method: Method::Explicit,
+            method,
             count: Some(StateCount {
                 states: self.states.into(),
                 stable_states: stable_states.into(),
-                depth: Some(self.depth.saturating_sub(1)),
+                depth,
             }),
             stop: self.stop,
             is_cut: self.incidents().any(cuts_search),

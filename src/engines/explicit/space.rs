@@ -6,14 +6,15 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use index_vec::{IndexVec, index_vec};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::discovery::Candidate;
+use super::discovery::{Candidate, Discovery};
 use super::tree::{Change, Cursor, Item, Key, Tree};
 use super::visited::mix;
 use crate::semantics::cached::{Catalog, Stepper};
-use crate::semantics::{Start, State};
+use crate::semantics::{Incident, Start, State};
 use crate::system::{Expr, Message, ObjectId, Target, TraceMonitor, interaction_order};
 
 /// The number of one combination of armed and disarmed trace monitors.
@@ -23,7 +24,7 @@ type ArmedId = u32;
 pub(super) struct StateGoal<'a> {
     pub goal: usize,
     condition: &'a Expr,
-    pub stable_only: bool,
+    stable_only: bool,
 }
 
 /// A goal that is reached by a message that a trace monitor forbids.
@@ -42,6 +43,8 @@ struct Observation {
 pub(super) struct Space<'a> {
     pub catalog: &'a Catalog<'a>,
     pub conditions: Vec<StateGoal<'a>>,
+    /// For each object, the places of the conditions that mention it.
+    pub conditions_on: IndexVec<ObjectId, Vec<usize>>,
     monitors: Vec<TraceGoal<'a>>,
     /// For each `ArmedId`, whether each of `monitors` is armed.
     combinations: Mutex<IndexSet<Vec<bool>>>,
@@ -65,10 +68,17 @@ impl<'a> Space<'a> {
                 Target::Forbidden(monitor) => monitors.push(TraceGoal { goal, monitor }),
             }
         }
+        let mut conditions_on = index_vec![Vec::new(); catalog.system.objects.len()];
+        for (index, goal) in conditions.iter().enumerate() {
+            for object in goal.condition.objects_read() {
+                conditions_on[object].push(index);
+            }
+        }
         let tree = tree_for(catalog, !monitors.is_empty());
         Self {
             catalog,
             conditions,
+            conditions_on,
             monitors,
             combinations: Mutex::default(),
             tree,
@@ -77,7 +87,7 @@ impl<'a> Space<'a> {
 
     /// The position of the trace monitors, which comes after those of the objects.
     #[inline]
-    fn monitor_position(&self) -> usize {
+    pub fn monitor_position(&self) -> usize {
         self.catalog.packing.vector_length()
     }
 
@@ -180,6 +190,63 @@ impl<'a> Walker<'a> {
         });
     }
 
+    pub fn armed(&self) -> ArmedId {
+        self.armed
+    }
+
+    /// The loaded vector. It has the position of the trace monitors even if there are none.
+    pub fn vector(&self) -> Vec<u32> {
+        [self.stepper.current(), &[self.armed]].concat()
+    }
+
+    /// Loads what `vector` gave, if no object is packed.
+    ///
+    /// The tree does not learn of it, so go back to the earlier vector before any use of a key.
+    pub fn load_vector(&mut self, vector: &[u32]) {
+        self.stepper.load_all(vector);
+        self.armed = vector[vector.len() - 1];
+    }
+
+    /// The key of the loaded state after `changes`. `None` if a table is full.
+    pub fn key_after(&mut self, space: &Space, changes: &[Change]) -> Option<Key> {
+        self.cursor.fold(&space.tree, changes.iter().copied())
+    }
+
+    /// What the condition at `index` of the space shows in the loaded state.
+    #[inline]
+    pub fn test_condition(
+        &mut self,
+        space: &Space,
+        index: usize,
+        is_stable: bool,
+    ) -> Option<Discovery> {
+        let condition = &space.conditions[index];
+        if condition.stable_only && !is_stable {
+            return None;
+        }
+        match self.stepper.condition(index) {
+            Ok(false) => None,
+            Ok(true) => Some(Discovery::Goal(condition.goal)),
+            Err(_) => Some(Discovery::Undefined(condition.goal)),
+        }
+    }
+
+    /// Whether the stepper has found a move or a failure.
+    pub fn has_step(&self) -> bool {
+        !self.stepper.moves.is_empty() || !self.stepper.failures.is_empty()
+    }
+
+    /// What it means that the loaded state has no step. `is_bounded` says if one waits for room.
+    pub fn dead_end(&self, is_bounded: bool) -> Option<Incident> {
+        if is_bounded {
+            Some(Incident::Starved)
+        } else if self.stepper.has_finished() {
+            None
+        } else {
+            Some(Incident::Deadlock)
+        }
+    }
+
     /// Loads `key`, and returns the plain state of the system in it.
     pub fn state(&mut self, space: &Space, key: Key) -> State {
         self.load(space, key);
@@ -216,6 +283,19 @@ impl<'a> Walker<'a> {
     #[inline]
     pub fn object_changes(&self, index: usize) -> impl Iterator<Item = Change> {
         object_changes(&self.stepper, index)
+    }
+
+    /// Whether a move has a message that matches a pattern of some trace monitor.
+    pub fn is_noticed(&self, space: &Space, index: usize) -> bool {
+        let mut is_noticed = false;
+        self.stepper
+            .messages(&self.stepper.moves[index], |message| {
+                is_noticed |= space
+                    .monitors
+                    .iter()
+                    .any(|goal| goal.monitor.notices(message));
+            });
+        is_noticed
     }
 
     /// Shows a move to the trace monitors, and returns the change to their position, if any.

@@ -22,7 +22,7 @@ pub(super) fn halves(key: Key) -> [u32; 2] {
 }
 
 /// A new value for one position of a vector.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Change {
     pub position: usize,
     pub value: u32,

@@ -8,11 +8,12 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::discovery::{Discovery, LayerDiscoveries};
 use super::fold_cache::{FoldCache, PackedChanges};
+use super::responder::{Responder, Sequel};
 use super::space::{Space, Walker};
 use super::tree::Key;
 use super::visited::{Batch, Visited};
 use crate::limits::{Stop, Watchdog};
-use crate::semantics::Incident;
+use crate::semantics::{Incident, State};
 
 /// Keys are handed out to the workers this many at a time.
 const CHUNK_SIZE: usize = 512;
@@ -23,6 +24,14 @@ const PREFETCH_DISTANCE: usize = 4;
 
 /// The states at one distance from the start, in chunks.
 pub(super) type Layer = Vec<Vec<Key>>;
+
+/// How far it is from a stored state to its successors.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stride {
+    Step,
+    /// A whole response; see [`reduced`](super::reduced).
+    Response,
+}
 
 /// What all workers share while a layer is expanded.
 pub(super) struct Shared<'s, 'a> {
@@ -39,6 +48,8 @@ pub(super) struct Shared<'s, 'a> {
 #[repr(align(128))]
 pub(super) struct Worker<'a> {
     pub walker: Walker<'a>,
+    /// There is one if the stride is a response.
+    responder: Option<Responder>,
     /// Successors that have yet to be looked up in the visited set.
     batch: Batch,
     fold_cache: FoldCache,
@@ -52,9 +63,10 @@ pub(super) struct Worker<'a> {
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(space: &Space<'a>) -> Self {
+    pub fn new(space: &Space<'a>, stride: Stride) -> Self {
         Self {
             walker: Walker::new(space),
+            responder: (stride == Stride::Response).then(|| Responder::new(space)),
             batch: Batch::default(),
             fold_cache: FoldCache::new(&space.tree),
             next_layer: Layer::new(),
@@ -83,6 +95,10 @@ impl<'a> Worker<'a> {
         let is_stable = self.walker.stepper.is_stable();
         self.stable_states += u64::from(is_stable);
         self.test_conditions(shared, key, is_stable);
+        if let Some(responder) = &mut self.responder {
+            let sequel = responder.respond(shared.space, &mut self.walker, Some(shared.watchdog));
+            return self.offer_sequel(shared, key, sequel);
+        }
 
         self.walker.stepper.expand();
         for index in 0..self.walker.stepper.moves.len() {
@@ -101,13 +117,31 @@ impl<'a> Worker<'a> {
     #[inline]
     fn test_conditions(&mut self, shared: &Shared, key: Key, is_stable: bool) {
         for (index, condition) in shared.space.conditions.iter().enumerate() {
-            let goal = condition.goal;
-            if (is_stable || !condition.stable_only) && shared.is_open[goal] {
-                match self.walker.stepper.condition(index) {
-                    Ok(false) => {}
-                    Ok(true) => self.discover(shared, Discovery::Goal(goal), key),
-                    Err(_) => self.discover(shared, Discovery::Undefined(goal), key),
-                }
+            if shared.is_open[condition.goal]
+                && let Some(discovery) = self.walker.test_condition(shared.space, index, is_stable)
+            {
+                self.discover(shared, discovery, key);
+            }
+        }
+    }
+
+    /// Records what the responses from the loaded state, whose key is `key`, have led to.
+    #[inline(never)]
+    fn offer_sequel(&mut self, shared: &Shared, key: Key, sequel: Result<Sequel, Stop>) {
+        let sequel = match sequel {
+            Ok(sequel) => sequel,
+            Err(stop) => return shared.watchdog.halt(stop),
+        };
+        for successor in sequel.successors {
+            self.offer(shared, Some(successor));
+        }
+        for discovery in sequel.discoveries {
+            let is_sought = match discovery {
+                Discovery::Goal(goal) | Discovery::Undefined(goal) => shared.is_open[goal],
+                Discovery::Incident(_) => true,
+            };
+            if is_sought {
+                self.discover(shared, discovery, key);
             }
         }
     }
@@ -150,15 +184,39 @@ impl<'a> Worker<'a> {
 
     fn incidents(&self) -> Vec<Incident> {
         let stepper = &self.walker.stepper;
-        if !stepper.failures.is_empty() || !stepper.moves.is_empty() {
+        if self.walker.has_step() {
             let failures = stepper.failures.iter().copied();
             failures.map(Incident::Failure).collect()
-        } else if stepper.is_bounded {
-            vec![Incident::Starved]
-        } else if stepper.has_finished() {
-            Vec::new()
         } else {
-            vec![Incident::Deadlock]
+            Vec::from_iter(self.walker.dead_end(stepper.is_bounded))
+        }
+    }
+
+    /// Replaces `successors` with those of a state that has been visited before.
+    pub fn list_successors(&mut self, space: &Space, key: Key, successors: &mut Vec<Key>) {
+        successors.clear();
+        self.walker.load(space, key);
+        if let Some(responder) = &mut self.responder {
+            if let Ok(sequel) = responder.respond(space, &mut self.walker, None) {
+                *successors = sequel.successors;
+            }
+            return;
+        }
+        self.walker.stepper.expand();
+        for index in 0..self.walker.stepper.moves.len() {
+            successors.extend(self.walker.successor(space, index));
+        }
+        self.walker.reached_goals.clear();
+    }
+
+    /// The states of a run through the stored states `keys`, of which the last has `discovery`.
+    pub fn run_through(&mut self, space: &Space, keys: &[Key], discovery: Discovery) -> Vec<State> {
+        match &self.responder {
+            Some(responder) => responder.fill_in(space, &mut self.walker, keys, discovery),
+            None => keys
+                .iter()
+                .map(|&key| self.walker.state(space, key))
+                .collect(),
         }
     }
 

@@ -17,6 +17,8 @@ const VALUES: [Result<bool, ArithmeticError>; 4] = [
 pub(super) struct ConditionCache<'a> {
     conditions: Vec<&'a Expr>,
     memo: Memo,
+    /// See `Stepper::log_reads`.
+    pub log: Option<Vec<usize>>,
 }
 
 impl<'a> ConditionCache<'a> {
@@ -24,6 +26,7 @@ impl<'a> ConditionCache<'a> {
         Self {
             conditions,
             memo: Memo::default(),
+            log: None,
         }
     }
 
@@ -35,11 +38,15 @@ impl<'a> ConditionCache<'a> {
         parts: &Parts,
         locals: &[LocalId],
     ) -> Result<bool, ArithmeticError> {
-        match self.memo.get(index, locals) {
+        let value = match self.memo.get(index, locals) {
             // The remainder changes nothing, but saves a bounds check.
             Some(place) => VALUES[place as usize % VALUES.len()],
             None => self.learn(index, parts, locals),
+        };
+        if let Some(log) = &mut self.log {
+            self.memo.trace(index, locals, log);
         }
+        value
     }
 
     #[cold]

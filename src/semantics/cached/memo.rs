@@ -79,7 +79,7 @@ impl Branch {
 
 /// The decision trees of some functions, which the caller numbers from 0.
 #[derive(Default)]
-pub(super) struct Memo {
+pub(crate) struct Memo {
     /// By the number of the function.
     roots: Vec<Link>,
     nodes: Vec<u32>,
@@ -109,7 +109,27 @@ impl Memo {
         Some(link >> 1)
     }
 
-    /// Remembers a result, which must fit into 31 bits. `reads` comes from a `ReadTracker`.
+    /// Adds to `reads` the places in `locals` that `get` looks at, in order.
+    #[cold]
+    pub fn trace(&self, function: usize, locals: &[LocalId], reads: &mut Vec<usize>) {
+        let mut link = self.roots.get(function).copied().unwrap_or(MISSING);
+        while link & 1 == 0 && link != MISSING {
+            let place = self.nodes[link as usize] as usize;
+            reads.push(place);
+            let branch = Branch {
+                node: link,
+                local: locals[place],
+            };
+            link = match branch.inline_place() {
+                Some(place) => self.nodes[place],
+                None => self.spilled.get(&branch).copied().unwrap_or(MISSING),
+            };
+        }
+    }
+
+    /// Remembers a result, which must fit into 31 bits.
+    ///
+    /// `reads` must begin with what `trace` gives, as those of a `ReadTracker` do.
     pub fn insert(&mut self, function: usize, reads: &[usize], locals: &[LocalId], result: u32) {
         if self.roots.len() <= function {
             self.roots.resize(function + 1, MISSING);

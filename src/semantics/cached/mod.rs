@@ -23,6 +23,9 @@
 //! [`memo`] notes each read. Equal numbers mean equal states, since the catalogue compares them in
 //! full.
 //!
+//! A packed object is the exception: it reacts by its rules, which `rules.rs` derives from the same
+//! reaction code. The tests here compare its steps with those of `step.rs`, state by state.
+//!
 //! What is written twice is how these pieces make up a step: when it is enabled, and which objects
 //! it changes. [`expand`] does that rule for rule as `step.rs` does, though it lists the steps in
 //! another order. The explicit engine's tests compare the two on random models, and every
@@ -38,8 +41,11 @@ mod packing;
 mod parts;
 mod reactions;
 mod stepper;
+#[cfg(test)]
+mod tests;
 mod usage;
 
 pub(crate) use catalog::{Catalog, PartId};
+pub(crate) use memo::Memo;
 pub(crate) use stepper::{Move, Origin, Stepper};
 pub(crate) use usage::Usage;

@@ -23,7 +23,7 @@ use crate::semantics::local::Local;
 use crate::semantics::reaction::{Cause, Reaction};
 use crate::semantics::rules::{Rule, rules};
 use crate::semantics::unknown::Update;
-use crate::system::{Expr, ObjectId, Slot, System};
+use crate::system::{Expr, ObjectId, Slot};
 
 /// With more rules than this for one cause, keeping them takes too much memory.
 const MAX_RULES: usize = 4096;
@@ -47,8 +47,9 @@ pub(super) struct Subject<'s, 'a> {
     pub cache: &'s mut ReactionCache<'a>,
 }
 
-#[derive(Default)]
 pub(super) struct PackedReactions {
+    /// Tests lower it, to have the reaction code run.
+    pub max_rules: usize,
     /// For each object and cause so far. `None` where the rules cannot be had, or are too many.
     rule_sets: IndexMap<(ObjectId, Cause), Option<RuleSet>, FxBuildHasher>,
     /// The causes of each request so far, as places in `rule_sets`.
@@ -56,6 +57,14 @@ pub(super) struct PackedReactions {
 }
 
 impl PackedReactions {
+    pub fn new() -> Self {
+        Self {
+            max_rules: MAX_RULES,
+            rule_sets: IndexMap::default(),
+            causes: FxHashMap::default(),
+        }
+    }
+
     /// Adds the reactions that answer the subject's request to `found`.
     #[inline]
     pub fn find(&mut self, mut subject: Subject, found: &mut Vec<PackedReaction>) {
@@ -83,7 +92,11 @@ impl PackedReactions {
         for cause in subject.request.causes(subject.parts) {
             let entry = self.rule_sets.entry((object, cause));
             places.push(entry.index());
-            entry.or_insert_with(|| RuleSet::new(system, subject.layout, object, cause));
+            entry.or_insert_with(|| {
+                let rules = rules(system, object, cause)?;
+                let are_few = rules.len() <= self.max_rules;
+                are_few.then(|| RuleSet::new(rules, subject.layout, object, cause))
+            });
         }
         self.causes.insert(subject.request, places);
         self.find(subject, found);
@@ -220,18 +233,16 @@ struct RuleSet {
 }
 
 impl RuleSet {
-    #[cold]
-    fn new(system: &System, layout: &Layout, object: ObjectId, cause: Cause) -> Option<Self> {
-        let rules = rules(system, object, cause).filter(|rules| rules.len() <= MAX_RULES)?;
+    fn new(rules: Vec<Rule>, layout: &Layout, object: ObjectId, cause: Cause) -> Self {
         let pivot = most_tested_slot(object, &rules);
         let rules = rules.into_iter().map(|rule| SplitRule::new(rule, layout));
-        Some(Self {
+        Self {
             cause,
             rules: rules.collect(),
             pivot,
             candidates: FxHashMap::default(),
             entries: FxHashMap::default(),
-        })
+        }
     }
 
     /// Adds a reaction for each rule whose condition holds. `None` leaves it to the reaction code.

@@ -59,6 +59,8 @@ pub(super) struct ReactionCache<'a> {
     /// The places in `entries` of the reactions that answer one request.
     ranges: Vec<Range<u32>>,
     pub entries: Vec<CachedReaction>,
+    /// See `Stepper::log_reads`.
+    pub log: Option<Vec<usize>>,
 }
 
 impl<'a> ReactionCache<'a> {
@@ -68,6 +70,7 @@ impl<'a> ReactionCache<'a> {
             memos: system.objects.iter().map(|_| Memo::default()).collect(),
             ranges: Vec::new(),
             entries: Vec::new(),
+            log: None,
         }
     }
 
@@ -84,6 +87,9 @@ impl<'a> ReactionCache<'a> {
             Some(place) => place,
             None => self.learn(request, parts, locals),
         };
+        if let Some(log) = &mut self.log {
+            self.memos[request.object].trace(function, locals, log);
+        }
         self.ranges[place as usize].clone()
     }
 

@@ -102,7 +102,7 @@ impl<'a> Stepper<'a> {
             parts: Parts::new(catalog),
             conditions: ConditionCache::new(change_conditions.chain(conditions).collect()),
             reactions: ReactionCache::new(system),
-            packed_reactions: PackedReactions::default(),
+            packed_reactions: PackedReactions::new(),
             usage: Usage::new(system),
             // No part has this number, so the first `load_all` loads every object.
             current: vec![PartId::MAX; catalog.packing.vector_length()],
@@ -266,6 +266,20 @@ impl<'a> Stepper<'a> {
         }
     }
 
+    /// Starts or stops noting which objects are read by conditions, and by the reactions of others.
+    pub fn log_reads(&mut self, is_on: bool) {
+        // The log is taken from the memos, which do not hold all reads of packed objects.
+        assert!(self.parts.catalog.packing.layouts().next().is_none());
+        self.reactions.log = is_on.then(Vec::new);
+        self.conditions.log = is_on.then(Vec::new);
+    }
+
+    /// Empties that log. It has the indices of the objects, perhaps several times each.
+    pub fn take_reads(&mut self) -> impl Iterator<Item = usize> {
+        let logs = [&mut self.reactions.log, &mut self.conditions.log];
+        logs.into_iter().flatten().flat_map(|log| log.drain(..))
+    }
+
     /// Forgets the moves and failures that have been found.
     #[inline]
     pub fn clear_moves(&mut self) {
@@ -281,7 +295,7 @@ impl<'a> Stepper<'a> {
     }
 
     #[cold]
-    fn clear_caches(&mut self) {
+    pub(super) fn clear_caches(&mut self) {
         self.reactions.clear();
         self.packed_reactions.forget_entries();
         self.conditions.clear();
