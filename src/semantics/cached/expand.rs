@@ -55,6 +55,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// Finds the steps that are neither inputs nor time-outs.
+    #[inline]
     pub fn expand_internal(&mut self) {
         self.clear_moves();
         // The set is lent to the loop, whose body needs the rest of `self` but never the set.

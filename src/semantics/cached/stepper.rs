@@ -120,7 +120,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// Gives one object of the loaded state another part.
-    #[inline]
+    #[inline(always)]
     pub fn load(&mut self, object: ObjectId, part: PartId) {
         let info = self.parts.load_info(object, part);
         let index = object.index();
@@ -130,7 +130,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// Gives the loaded state another word of a packed object.
-    #[inline]
+    #[inline(never)]
     pub fn load_word(&mut self, position: usize, word: u32) {
         self.current[position] = word;
         for field in self.parts.catalog.packing.fields_at(position) {
