@@ -1,9 +1,9 @@
 //! The reduced search: under global RTC, it steps from stable state to stable state.
 //!
 //! Only the initial and the stable states are stored. All that follows one stimulus, until the
-//! system is stable again, is a [`response`](super::response), which is searched on its own and then
-//! forgotten. The [`responder`](super::responder) remembers its outcome under the few objects that
-//! it read, so most responses are never searched at all.
+//! system is stable again, is a [`response`](super::response), which is searched on its own and
+//! then forgotten. The [`responder`](super::responder) remembers its outcome under the few objects
+//! that it read, so most responses are never searched at all.
 //!
 //! A response is the superstep of Harel and Naamad, "The STATEMATE Semantics of Statecharts", 1996.
 //! Filing a result under what was read is from Acar, Blelloch and Harper, "Selective Memoization",
@@ -12,11 +12,13 @@
 //! # Why it misses nothing
 //!
 //! 1. Under global RTC, stimuli come only in stable states. So every run is a series of responses,
-//!    of which the last may be unfinished or endless. The start-up is a response without a stimulus.
+//!    of which the last may be unfinished or endless. The start-up is a response without a
+//!    stimulus.
 //! 2. A response is searched in *every* order of its steps, together with the trace monitors, and
 //!    each of its states is inspected as the plain search would. No step is left out, so failures,
-//!    overflows, pool bounds and dead ends need no argument of their own. All that an unstable state
-//!    can reach before it settles lies in its response, so that also shows whether it never does.
+//!    overflows, pool bounds and dead ends need no argument of their own. All that an unstable
+//!    state can reach before it settles lies in its response, so that also shows whether it never
+//!    does.
 //! 3. An outcome is used again only in a stable state that agrees with the first on all that the
 //!    response read. That is the object that got the stimulus, every object that a step changed,
 //!    every object that a guard, an action, a change condition or a goal looked at, and the trace

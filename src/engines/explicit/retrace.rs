@@ -14,7 +14,7 @@ use super::tree::Key;
 use super::worker::{Layer, Worker};
 use crate::limits::share_out;
 
-/// For each of `ends`, the stored states from an initial one up to it. The start-up has an empty path.
+/// For each of `ends`, the stored states from an initial one up to it. The start-up has none.
 ///
 /// One pass over the layers serves all of them.
 pub(super) fn shortest_paths(

@@ -299,11 +299,16 @@ impl<'a> Walker<'a> {
     }
 
     /// Shows a move to the trace monitors, and returns the change to their position, if any.
-    #[inline]
+    #[inline(always)]
     pub fn observe(&mut self, space: &Space, index: usize) -> Option<Change> {
+        // Most searches have no monitors, and should not pay a call for each move.
         if space.monitors.is_empty() {
             return None;
         }
+        self.observe_messages(space, index)
+    }
+
+    fn observe_messages(&mut self, space: &Space, index: usize) -> Option<Change> {
         let mut armed = self.armed;
         let step = &self.stepper.moves[index];
         self.stepper.messages(step, |message| {

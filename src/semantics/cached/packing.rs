@@ -4,7 +4,7 @@
 //!
 //! - Its *skeleton* is its state with the packed slots set to zero. That leaves the pool, the sends
 //!   of its work, and the few slots that the methods of `ObjectState` read. So those methods treat
-//!   a skeleton as they would the whole state. There are few skeletons, and they serve as its parts.
+//!   a skeleton as they would the whole state. The few skeletons serve as its parts.
 //! - Its *committed words* hold the packed slots of its committed local state.
 //! - Its *pending words* hold the bits that committing its work will flip. Without work, they are
 //!   zero. Unlike the next values themselves, such differences recur from state to state.

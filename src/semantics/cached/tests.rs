@@ -1,5 +1,3 @@
-use std::collections::BTreeSet;
-
 use itertools::Itertools;
 use proptest::prelude::*;
 
@@ -49,7 +47,7 @@ proptest! {
         prop_assume!(graph.is_some());
         let graph = graph.unwrap();
 
-        let packed: BTreeSet<_> = system.objects.indices().filter(|id| is_packed[id.index()]).collect();
+        let packed = system.objects.indices().filter(|id| is_packed[id.index()]).collect();
         let catalog = Catalog::packing(&system, assumption, &packed);
         let mut stepper = Stepper::new(&catalog, []);
         if !uses_rules {
