@@ -3,15 +3,16 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use fixedbitset::FixedBitSet;
 use index_vec::IndexVec;
 use itertools::Itertools;
 
 use super::gates::Lit;
 use super::number::{Number, digit_of, width_of};
 use super::value::{Contents, Value};
-use crate::system::{Event, Interval, ObjectId, SlotKind, System};
+use crate::system::{Event, Interval, SlotKind, System};
 use crate::transition_system::{
-    QueueId, QueueKind, QueueOperation, Role, Term, TransitionSystem, VariableId,
+    QueueId, QueueKind, QueueOperation, Role, Term, TransitionSystem, Valuation, VariableId,
 };
 
 /// An attribute with more values than this is held in binary.
@@ -170,6 +171,18 @@ impl Layout {
             })
     }
 
+    /// The bits that are set in a state.
+    pub fn bits_of(&self, valuation: &Valuation) -> FixedBitSet {
+        let mut bits = FixedBitSet::with_capacity(self.bits.len());
+        for (variable, &value) in valuation.values.iter_enumerated() {
+            bits.extend(self.bits_of_value(variable, value));
+        }
+        for (queue, events) in valuation.queues.iter_enumerated() {
+            bits.extend(self.bits_of_events(queue, events));
+        }
+        bits
+    }
+
     /// The bits of which exactly one is set, if `bit` is among such.
     pub fn rivals(&self, bit: usize) -> Option<Range<usize>> {
         let Meaning::Is(variable, _) = self.bits[bit] else {
@@ -178,22 +191,12 @@ impl Layout {
         Some(self.variable_bits[variable].clone()).filter(|bits| bits.len() > 1)
     }
 
-    /// Whether every state with the first fact has the second.
-    pub fn implies(&self, fact: Lit, other: Lit) -> bool {
-        let are_rivals = fact.bit() != other.bit()
-            && self
-                .rivals(fact.bit())
-                .is_some_and(|rivals| rivals.contains(&other.bit()));
-        fact == other || (are_rivals && !fact.is_negated() && other.is_negated())
-    }
-
-    /// The object whose state a bit is part of. `None` for a trace monitor.
-    pub fn owner(&self, system: &System, model: &TransitionSystem, bit: usize) -> Option<ObjectId> {
+    /// The bits that can only change together with `bit`, if the row is to stand for a state.
+    pub fn tied_to(&self, bit: usize) -> Range<usize> {
         match self.bits[bit] {
-            Meaning::Holds(queue, ..) => Some(model.queues[queue].object),
-            Meaning::Is(variable, _) | Meaning::Digit(variable, _) => {
-                model.variables[variable].role.owner(system)
-            }
+            Meaning::Is(variable, _) => self.variable_bits[variable].clone(),
+            Meaning::Digit(..) => bit..bit + 1,
+            Meaning::Holds(queue, ..) => self.queue_bits[queue].clone(),
         }
     }
 

@@ -32,6 +32,8 @@ pub(super) struct Responder {
 pub(super) struct Sequel {
     pub successors: Vec<Key>,
     pub discoveries: Vec<Discovery>,
+    /// What they count as in `Watchdog::spend`.
+    pub work: usize,
 }
 
 impl Sequel {
@@ -41,6 +43,8 @@ impl Sequel {
             self.successors.push(key);
         }
         self.discoveries.extend(&outcome.discoveries);
+        // Which thread has met a response before depends on timing, so a hit counts as a miss does.
+        self.work += 20 + 100 * outcome.ends.len() + 10 * outcome.size;
         Ok(())
     }
 }

@@ -26,6 +26,8 @@ pub(super) struct Outcome {
     /// The other stable states in which it can end, as changes to the state in which it began.
     pub ends: Vec<Vec<Change>>,
     pub discoveries: Vec<Discovery>,
+    /// How many states it passes through.
+    pub size: usize,
     /// Whether the stimulus could come, even if only to fail.
     pub has_step: bool,
     /// Whether the stimulus had to wait for room.
@@ -228,6 +230,7 @@ impl Response {
         Outcome {
             ends,
             discoveries: self.discoveries.keys().copied().collect(),
+            size: self.states.len(),
             has_step: self.has_step,
             is_bounded: self.is_bounded,
         }

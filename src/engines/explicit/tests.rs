@@ -33,20 +33,15 @@ fn packing_from(parts: usize) -> Threshold {
 }
 
 fn check_plainly(system: &System, assumption: Assumption, threshold: Threshold) -> SearchResult {
-    let query = Query {
-        assumption,
-        properties: &system.properties.iter().collect_vec(),
-        limits: &threads(2),
-    };
+    let properties = system.properties.iter().collect_vec();
+    let limits = threads(2);
+    let query = Query::new(assumption, &properties, &limits);
     check(system, query, threshold).unwrap()
 }
 
 fn check_reduced(system: &System, assumption: Assumption, limits: &Limits) -> SearchResult {
-    let query = Query {
-        assumption,
-        properties: &system.properties.iter().collect_vec(),
-        limits,
-    };
+    let properties = system.properties.iter().collect_vec();
+    let query = Query::new(assumption, &properties, limits);
     Explicit { system }.reduced().check(query).unwrap()
 }
 

@@ -78,6 +78,7 @@ impl<'a> Worker<'a> {
 
     /// Inspects these states, and offers their successors. Call `flush` after the last chunk.
     pub fn visit_all(&mut self, shared: &Shared, keys: &[Key]) {
+        let mut work = 0;
         for (index, &key) in keys.iter().enumerate() {
             if shared.watchdog.stop().is_some() {
                 break;
@@ -85,19 +86,28 @@ impl<'a> Worker<'a> {
             if let Some(&ahead) = keys.get(index + PREFETCH_DISTANCE) {
                 shared.space.tree.prefetch(ahead);
             }
-            self.visit(shared, key);
+            work += self.visit(shared, key);
         }
+        let (objects, goals) = (
+            shared.space.catalog.system.objects.len(),
+            shared.is_open.len(),
+        );
+        work += keys.len() * (100 + 5 * (objects + goals));
+        shared.watchdog.spend(work as u64);
     }
 
+    /// Returns the work that finding its successors counts as.
     #[inline]
-    fn visit(&mut self, shared: &Shared, key: Key) {
+    fn visit(&mut self, shared: &Shared, key: Key) -> usize {
         self.walker.load(shared.space, key);
         let is_stable = self.walker.stepper.is_stable();
         self.stable_states += u64::from(is_stable);
         self.test_conditions(shared, key, is_stable);
         if let Some(responder) = &mut self.responder {
             let sequel = responder.respond(shared.space, &mut self.walker, Some(shared.watchdog));
-            return self.offer_sequel(shared, key, sequel);
+            let work = sequel.as_ref().map_or(0, |sequel| sequel.work);
+            self.offer_sequel(shared, key, sequel);
+            return work;
         }
 
         self.walker.stepper.expand();
@@ -111,6 +121,7 @@ impl<'a> Worker<'a> {
         {
             self.inspect_steps(shared, key);
         }
+        self.walker.stepper.moves.len() * (30 + shared.space.catalog.system.objects.len())
     }
 
     /// Tests the loaded state for the goals that are conditions on states.

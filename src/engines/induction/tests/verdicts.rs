@@ -17,11 +17,8 @@ use crate::{Engine, Model, Options};
 
 fn compare(system: &System, assumption: Assumption, graph: &Graph, effort_per_object: u64) {
     let properties = system.properties.iter().collect_vec();
-    let query = Query {
-        assumption,
-        properties: &properties,
-        limits: &Limits::default(),
-    };
+    let limits = Limits::default();
+    let query = Query::new(assumption, &properties, &limits);
     let result = Induction {
         system,
         effort_per_object,
@@ -97,15 +94,10 @@ fn a_station_is_proved_with_lemmas_in_its_own_names() {
             ["holds", "induction"]
         );
     }
-    let exclusion = "west_route1 in active and west_route2 in active";
-    assert!(
-        run["lemmas"]["Route"]
-            .as_array()
-            .unwrap()
-            .contains(&exclusion.into()),
-        "{}",
-        run["lemmas"]
-    );
+    let lemmas = run["lemmas"].to_string();
+    let about_signals =
+        "it is in proceed; no Route in its routes is in active.ready (for every Signal)";
+    assert!(lemmas.contains(about_signals), "{lemmas}");
 }
 
 #[test]
