@@ -6,11 +6,12 @@
 //! A limit can break off a layer, but then `stop` is set, and the search is incomplete.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::AtomicU64;
 
 use super::discovery::{Discovery, LayerDiscoveries, Location};
 use super::space::Space;
 use super::visited::Visited;
-use super::worker::{Layer, Shared, Worker};
+use super::worker::{Layer, Shared, Stride, Worker};
 use crate::engines::result::{Extent, Method, StateCount};
 use crate::limits::{Stop, Watchdog, share_out};
 use crate::semantics::cached::{Catalog, Usage};
@@ -27,12 +28,14 @@ pub(super) enum Layers {
 pub(super) struct Search<'a> {
     pub space: Space<'a>,
     pub visited: Visited,
+    stored: AtomicU64,
     /// One for each thread.
     pub workers: Vec<Worker<'a>>,
     pub watchdog: &'a Watchdog,
     /// The layers expanded so far, if they are kept.
     pub layers: Vec<Layer>,
     retention: Layers,
+    pub stride: Stride,
     /// The layer to expand next.
     frontier: Layer,
     /// How many layers have been expanded.
@@ -52,17 +55,22 @@ impl<'a> Search<'a> {
         catalog: &'a Catalog<'a>,
         targets: &[&'a Target],
         retention: Layers,
+        stride: Stride,
         watchdog: &'a Watchdog,
     ) -> Self {
         let space = Space::new(catalog, targets);
-        let workers = (0..watchdog.threads).map(|_| Worker::new(&space)).collect();
+        let workers = (0..watchdog.threads)
+            .map(|_| Worker::new(&space, stride))
+            .collect();
         let mut search = Self {
             space,
             visited: Visited::new(watchdog.threads),
+            stored: AtomicU64::new(0),
             workers,
             watchdog,
             layers: Vec::new(),
             retention,
+            stride,
             frontier: Layer::new(),
             depth: 0,
             states: 0,
@@ -80,6 +88,7 @@ impl<'a> Search<'a> {
             space: &self.space,
             visited: &self.visited,
             watchdog: self.watchdog,
+            stored: &self.stored,
             is_open: &self.is_open,
         };
         let worker = &mut self.workers[0];
@@ -119,6 +128,7 @@ impl<'a> Search<'a> {
             space: &self.space,
             visited: &self.visited,
             watchdog: self.watchdog,
+            stored: &self.stored,
             is_open: &self.is_open,
         };
         share_out(&mut self.workers, layer.len(), |worker, chunks| {
@@ -188,12 +198,16 @@ impl<'a> Search<'a> {
         let stable_states: u64 = self.workers.iter().map(|worker| worker.stable_states).sum();
         let cuts_search =
             |incident| matches!(incident, Incident::Failure(failure) if failure.cuts_search());
+        let (method, depth) = match self.stride {
+            Stride::Step => (Method::Explicit, Some(self.depth.saturating_sub(1))),
+            Stride::Response => (Method::Reduced, None),
+        };
         Extent {
-            method: Method::Explicit,
+            method,
             count: Some(StateCount {
                 states: self.states.into(),
                 stable_states: stable_states.into(),
-                depth: Some(self.depth.saturating_sub(1)),
+                depth,
             }),
             stop: self.stop,
             is_cut: self.incidents().any(cuts_search),

@@ -1,18 +1,20 @@
 //! The graph that is searched: the product of the system with the trace monitors of its properties.
 //!
-//! In the vector of a state, position `n` holds the part of object `n`. If there are trace
-//! monitors, one more position holds a number that says which of them are armed.
+//! In the vector of a state, position `n` holds the part of object `n`. The words of any packed
+//! objects come next. If there are trace monitors, one more position holds a number that says which
+//! of them are armed.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use index_vec::{IndexVec, index_vec};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::discovery::Candidate;
-use super::tree::{Change, Cursor, Key, Tree};
+use super::discovery::{Candidate, Discovery};
+use super::tree::{Change, Cursor, Item, Key, Tree};
 use super::visited::mix;
 use crate::semantics::cached::{Catalog, Stepper};
-use crate::semantics::{Start, State};
+use crate::semantics::{Incident, Start, State};
 use crate::system::{Expr, Message, ObjectId, Target, TraceMonitor, interaction_order};
 
 /// The number of one combination of armed and disarmed trace monitors.
@@ -22,7 +24,7 @@ type ArmedId = u32;
 pub(super) struct StateGoal<'a> {
     pub goal: usize,
     condition: &'a Expr,
-    pub stable_only: bool,
+    stable_only: bool,
 }
 
 /// A goal that is reached by a message that a trace monitor forbids.
@@ -41,6 +43,8 @@ struct Observation {
 pub(super) struct Space<'a> {
     pub catalog: &'a Catalog<'a>,
     pub conditions: Vec<StateGoal<'a>>,
+    /// For each object, the places of the conditions that mention it.
+    pub conditions_on: IndexVec<ObjectId, Vec<usize>>,
     monitors: Vec<TraceGoal<'a>>,
     /// For each `ArmedId`, whether each of `monitors` is armed.
     combinations: Mutex<IndexSet<Vec<bool>>>,
@@ -64,25 +68,27 @@ impl<'a> Space<'a> {
                 Target::Forbidden(monitor) => monitors.push(TraceGoal { goal, monitor }),
             }
         }
-        // Objects that interact change together, so the tree is smallest if they are neighbours.
-        let objects = interaction_order(catalog.system);
-        let mut order: Vec<_> = objects.into_iter().map(ObjectId::index).collect();
-        if !monitors.is_empty() {
-            order.push(catalog.system.objects.len());
+        let mut conditions_on = index_vec![Vec::new(); catalog.system.objects.len()];
+        for (index, goal) in conditions.iter().enumerate() {
+            for object in goal.condition.objects_read() {
+                conditions_on[object].push(index);
+            }
         }
+        let tree = tree_for(catalog, !monitors.is_empty());
         Self {
             catalog,
             conditions,
+            conditions_on,
             monitors,
             combinations: Mutex::default(),
-            tree: Tree::new(&order),
+            tree,
         }
     }
 
     /// The position of the trace monitors, which comes after those of the objects.
     #[inline]
-    fn monitor_position(&self) -> usize {
-        self.catalog.system.objects.len()
+    pub fn monitor_position(&self) -> usize {
+        self.catalog.packing.vector_length()
     }
 
     fn combinations(&self) -> MutexGuard<'_, IndexSet<Vec<bool>>> {
@@ -119,6 +125,34 @@ impl<'a> Space<'a> {
     }
 }
 
+/// A tree over the positions of a vector, in a shape that keeps its tables small.
+fn tree_for(catalog: &Catalog, has_monitors: bool) -> Tree {
+    // Objects that interact change together, so the tree is smallest if they are neighbours.
+    let mut items = Vec::new();
+    for object in interaction_order(catalog.system) {
+        items.push(Item::Position(object.index()));
+        if let Some(layout) = catalog.packing.layout(object)
+            && !layout.pending.is_empty()
+        {
+            items.push(Item::Tuple(layout.pending.clone()));
+        }
+    }
+    if has_monitors {
+        items.push(Item::Position(catalog.packing.vector_length()));
+    }
+    let layouts = catalog.packing.layouts();
+    let words: Vec<_> = layouts
+        .map(|layout| Item::Tuple(layout.committed.clone()))
+        .collect();
+    if words.is_empty() {
+        return Tree::new(items.split_at(items.len() / 2).into());
+    }
+    // Committed words take very many values, and so would every node above them. So they go on top.
+    let (left, right) = words.split_at(words.len().div_ceil(2));
+    items.extend_from_slice(right);
+    Tree::new([left, &items])
+}
+
 /// One thread's position in the space: the state that it has loaded, and the moves from there.
 pub(super) struct Walker<'a> {
     pub stepper: Stepper<'a>,
@@ -144,14 +178,73 @@ impl<'a> Walker<'a> {
 
     #[inline]
     pub fn load(&mut self, space: &Space, key: Key) {
-        let monitor_position = space.monitor_position();
+        let objects = space.catalog.system.objects.len();
         self.cursor.load(&space.tree, key, &mut |position, value| {
-            if position < monitor_position {
+            if position < objects {
                 self.stepper.load(ObjectId::new(position), value);
+            } else if position < space.monitor_position() {
+                self.stepper.load_word(position, value);
             } else {
                 self.armed = value;
             }
         });
+    }
+
+    pub fn armed(&self) -> ArmedId {
+        self.armed
+    }
+
+    /// The loaded vector. It has the position of the trace monitors even if there are none.
+    pub fn vector(&self) -> Vec<u32> {
+        [self.stepper.current(), &[self.armed]].concat()
+    }
+
+    /// Loads what `vector` gave, if no object is packed.
+    ///
+    /// The tree does not learn of it, so go back to the earlier vector before any use of a key.
+    pub fn load_vector(&mut self, vector: &[u32]) {
+        self.stepper.load_all(vector);
+        self.armed = vector[vector.len() - 1];
+    }
+
+    /// The key of the loaded state after `changes`. `None` if a table is full.
+    pub fn key_after(&mut self, space: &Space, changes: &[Change]) -> Option<Key> {
+        self.cursor.fold(&space.tree, changes.iter().copied())
+    }
+
+    /// What the condition at `index` of the space shows in the loaded state.
+    #[inline]
+    pub fn test_condition(
+        &mut self,
+        space: &Space,
+        index: usize,
+        is_stable: bool,
+    ) -> Option<Discovery> {
+        let condition = &space.conditions[index];
+        if condition.stable_only && !is_stable {
+            return None;
+        }
+        match self.stepper.condition(index) {
+            Ok(false) => None,
+            Ok(true) => Some(Discovery::Goal(condition.goal)),
+            Err(_) => Some(Discovery::Undefined(condition.goal)),
+        }
+    }
+
+    /// Whether the stepper has found a move or a failure.
+    pub fn has_step(&self) -> bool {
+        !self.stepper.moves.is_empty() || !self.stepper.failures.is_empty()
+    }
+
+    /// What it means that the loaded state has no step. `is_bounded` says if one waits for room.
+    pub fn dead_end(&self, is_bounded: bool) -> Option<Incident> {
+        if is_bounded {
+            Some(Incident::Starved)
+        } else if self.stepper.has_finished() {
+            None
+        } else {
+            Some(Incident::Deadlock)
+        }
     }
 
     /// Loads `key`, and returns the plain state of the system in it.
@@ -192,12 +285,30 @@ impl<'a> Walker<'a> {
         object_changes(&self.stepper, index)
     }
 
+    /// Whether a move has a message that matches a pattern of some trace monitor.
+    pub fn is_noticed(&self, space: &Space, index: usize) -> bool {
+        let mut is_noticed = false;
+        self.stepper
+            .messages(&self.stepper.moves[index], |message| {
+                is_noticed |= space
+                    .monitors
+                    .iter()
+                    .any(|goal| goal.monitor.notices(message));
+            });
+        is_noticed
+    }
+
     /// Shows a move to the trace monitors, and returns the change to their position, if any.
-    #[inline]
+    #[inline(always)]
     pub fn observe(&mut self, space: &Space, index: usize) -> Option<Change> {
+        // Most searches have no monitors, and should not pay a call for each move.
         if space.monitors.is_empty() {
             return None;
         }
+        self.observe_messages(space, index)
+    }
+
+    fn observe_messages(&mut self, space: &Space, index: usize) -> Option<Change> {
         let mut armed = self.armed;
         let step = &self.stepper.moves[index];
         self.stepper.messages(step, |message| {
@@ -218,7 +329,10 @@ impl<'a> Walker<'a> {
     /// Observes a move, and returns the key after it. `None` if a table is full.
     pub fn successor(&mut self, space: &Space, index: usize) -> Option<Key> {
         let monitor_change = self.observe(space, index);
-        let changes = object_changes(&self.stepper, index).chain(monitor_change);
+        let words = self.stepper.word_changes(&self.stepper.moves[index]).iter();
+        let changes = object_changes(&self.stepper, index)
+            .chain(words.map(|&(position, value)| Change { position, value }))
+            .chain(monitor_change);
         self.cursor.fold(&space.tree, changes)
     }
 }
