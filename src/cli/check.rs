@@ -25,7 +25,7 @@ pub struct Check {
     /// How to search
     #[arg(long, value_enum, default_value = "auto")]
     engine: EngineName,
-    /// Do not try to settle properties on a few objects first
+    /// Do not try properties on a few objects first, or step from stable state to stable state
     #[arg(long)]
     no_reductions: bool,
     /// What skipped actions mean for a verdict [default: the project's, else strict]

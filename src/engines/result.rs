@@ -168,14 +168,6 @@ impl SearchResult {
         self.properties.iter().positions(is_unsettled).collect()
     }
 
-    /// Whether no other engine could add anything to this and `known`.
-    pub fn is_conclusive_after(&self, known: &Self) -> bool {
-        let is_open = |place| known.unsettled().contains(place);
-        let has_seen_all = self.extent.stop.is_none() && self.extent.count.is_some();
-        let is_over = matches!(self.extent.stop, None | Some(Stop::Decided));
-        has_seen_all || (is_over && !self.unsettled().iter().any(is_open))
-    }
-
     /// Adds what an earlier search for the same properties found and this one did not.
     pub fn completed_by(mut self, earlier: Self) -> Self {
         for (own, earlier) in self.properties.iter_mut().zip(earlier.properties) {

@@ -49,10 +49,6 @@ pub(crate) struct Reduced<'a> {
 }
 
 impl<'a> Explicit<'a> {
-    #[cfg_attr(
-        not(test),
-        expect(dead_code, reason = "the portfolio does not call it")
-    )]
     pub fn reduced(self) -> Reduced<'a> {
         Reduced { plain: self }
     }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::certificate::Claim;
 use super::parts::{Obligation, Problem};
 use super::prover::{Abort, Prover};
-use super::question::Question;
+use super::question::{Agenda, Question};
 use super::tactic::Tactic;
 use super::wording::describe_lemmas;
 use crate::circuit::{Grain, Layout, Responder};
@@ -120,13 +120,6 @@ fn is_cut(explorer: &Explorer) -> bool {
 
 fn has_failure(explorer: &Explorer) -> bool {
     incidents(explorer).any(|incident| matches!(incident, Incident::Failure(_)))
-}
-
-/// What one call of the prover is to show.
-struct Agenda {
-    /// The places of some questions.
-    questions: Vec<usize>,
-    includes_findings: bool,
 }
 
 impl Run<'_> {
@@ -250,11 +243,12 @@ impl Run<'_> {
             (HARDNESS_PER_PAIR * system.objects.len().pow(2)) << (2 * ambition.min(MAX_AMBITION));
         let tactic = Tactic::of_round(system, self.round);
         let mut prover = Prover::new(&problem, self.catalog, explorer, self.watchdog, tactic)?;
+        let mut shown = Agenda::default();
         loop {
             let tactic = Tactic::of_round(system, self.round);
             for agenda in self.agendas(prover.explorer, tactic) {
                 prover.adopt(tactic);
-                self.attempt(&problem, &mut prover, &agenda)?;
+                shown = self.attempt(&mut prover, agenda, shown)?;
                 self.take_stock(prover.explorer)?;
             }
             if self.agendas(prover.explorer, tactic).is_empty() {
@@ -287,19 +281,23 @@ impl Run<'_> {
                 includes_findings: false,
             }));
         }
-        if last.includes_findings || !last.questions.is_empty() {
+        if !last.is_empty() {
             agendas.push(last);
         }
         agendas
     }
 
-    /// Notes what the prover can show of an agenda.
+    /// Notes what the prover can show of an agenda. `shown` is what its lemmas have shown before, and the
+    /// result is all that they show now.
     fn attempt(
         &mut self,
-        problem: &Problem,
         prover: &mut Prover,
-        agenda: &Agenda,
-    ) -> Result<(), Abort> {
+        mut agenda: Agenda,
+        shown: Agenda,
+    ) -> Result<Agenda, Abort> {
+        // Keeping that in costs nothing, and lets one certificate cover it all.
+        agenda.questions.extend(&shown.questions);
+        agenda.includes_findings |= shown.includes_findings;
         let asked = agenda.questions.iter().map(|&at| &self.questions[at]);
         let is_open = |obligation: Obligation, explorer: &Explorer| match obligation {
             Obligation::Goal(goal) => asked
@@ -313,7 +311,7 @@ impl Run<'_> {
         };
         let given_up = match prover.prove(&is_open) {
             Ok(given_up) => given_up,
-            Err(Abort::GivenUp) => return Ok(()),
+            Err(Abort::GivenUp) => return Ok(Agenda::default()),
             Err(abort) => return Err(abort),
         };
         let is_shown = |own| is_open(own, prover.explorer) && !given_up.contains(&own);
@@ -324,26 +322,31 @@ impl Run<'_> {
                 && question.evidence(prover.explorer).is_none()
         };
         let proved = agenda.questions.iter().copied().filter(is_proved);
-        let proved = proved.collect_vec();
-        let has_all_findings =
-            agenda.includes_findings && given_up.iter().all(|own| own.finding().is_none());
-        if proved.is_empty() && !has_all_findings {
-            return Ok(());
+        let now = Agenda {
+            questions: proved.collect(),
+            includes_findings: agenda.includes_findings
+                && given_up.iter().all(|own| own.finding().is_none()),
+        };
+        if shown.covers(&now) {
+            return Ok(shown);
         }
         if self.query.wants_certificate {
             let claim = Claim::of(prover, self.query.properties, is_shown);
             let name = self.system.name.replace(char::is_control, " ");
             let subject = format!("the model {name} under {}", self.query.assumption);
+            if !shown.is_empty() && now.covers(&shown) {
+                self.certificates.pop();
+            }
             self.certificates.push(claim.certificate(&subject));
         }
-        for place in proved {
+        for &place in &now.questions {
             self.questions[place].is_proved = true;
         }
-        self.has_all_findings |= has_all_findings;
-        self.always_settles |= problem.layout.grain == Grain::Responses;
-        let described = describe_lemmas(problem, &prover.lemmas);
+        self.has_all_findings |= now.includes_findings;
+        self.always_settles |= prover.problem.layout.grain == Grain::Responses;
+        let described = describe_lemmas(prover.problem, &prover.lemmas);
         self.lemmas.extend(described.map(|(_, lemma)| lemma));
-        Ok(())
+        Ok(now)
     }
 
     fn result(self, explorer: &mut Explorer, stop: Option<Stop>) -> Result<SearchResult, Mismatch> {

@@ -7,6 +7,7 @@ use itertools::Itertools;
 
 use super::parts::Problem;
 use super::patterns::{CONVINCING, Pattern};
+use super::samples::Samples;
 use crate::circuit::{Circuit, Lit};
 
 pub(super) type LemmaId = usize;
@@ -153,6 +154,19 @@ impl Lemmas {
     pub fn is_broken_in(&self, id: LemmaId, state: &FixedBitSet) -> bool {
         let mut cube = self.all[id].cube.iter();
         cube.all(|&lit| self.circuit.holds(lit, state))
+    }
+
+    /// The lemmas that one of these samples breaks. A few samples beside them may count too.
+    pub fn refuted_by(&self, samples: &Samples, among: Range<usize>) -> Vec<LemmaId> {
+        let mut refuted = Vec::new();
+        let alive = self.alive().collect_vec();
+        let is_among = |&(place, _): &(usize, u64)| !among.is_empty() && place * 64 < among.end;
+        for (place, present) in samples.having(&[], among.start).take_while(is_among) {
+            let simulation = self.circuit.simulate(|bit| samples.word(bit, place));
+            let is_refuted = |&id: &LemmaId| simulation.all(&self.all[id].cube) & present != 0;
+            refuted.extend(alive.iter().copied().filter(is_refuted));
+        }
+        refuted
     }
 
     /// Drops the family of a lemma, and with it the feeble ones that were made for its sake. One that is

@@ -42,6 +42,7 @@
 
 mod certificate;
 mod check;
+mod column;
 mod generalise;
 mod lemmas;
 mod parts;

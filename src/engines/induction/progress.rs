@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::lemmas::{LemmaId, Lemmas};
 use super::parts::{Obligation, PartCircuit};
-use super::visit::{Aim, Visit};
+use super::visit::{Aim, Batch, Visit};
 
 #[derive(Clone)]
 pub(super) struct Progress {
@@ -24,13 +24,6 @@ pub(super) struct Progress {
     drops_seen: usize,
     /// How many lemmas had been made when the last of that was shown.
     lemmas_seen: usize,
-}
-
-/// Aims that the solver is asked about together.
-pub(super) struct Batch {
-    pub aims: Vec<Aim>,
-    /// If they are to keep lemmas, all lemmas before this one are among them or were checked before.
-    pub checks_up_to: Option<LemmaId>,
 }
 
 impl Progress {

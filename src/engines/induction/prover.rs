@@ -10,7 +10,6 @@ use super::lemmas::Lemmas;
 use super::parts::{Obligation, Part, PartCircuit, Problem};
 use super::patterns::Guesser;
 use super::progress::Progress;
-use super::repair::Sequel;
 use super::samples::{PoolTooSmall, Samples};
 use super::tactic::Tactic;
 use super::visit::{Aim, Visit};
@@ -48,6 +47,14 @@ impl From<PoolTooSmall> for Abort {
     fn from(_: PoolTooSmall) -> Self {
         Self::PoolTooSmall
     }
+}
+
+/// How the visit of a part goes on.
+#[derive(PartialEq)]
+pub(super) enum Sequel {
+    Continue,
+    /// What was shown about the part no longer counts.
+    StartAfresh,
 }
 
 /// Says whether an obligation still has to be proved, given what the walks have found.
@@ -136,7 +143,7 @@ impl<'p, 'a> Prover<'p, 'a> {
             self.sweep(is_open)?;
             // No guess contradicts a sample, but the proof must not depend on that.
             let initial = 0..self.problem.model.starts.len();
-            for lemma in self.samples.refuted(&self.lemmas, initial) {
+            for lemma in self.lemmas.refuted_by(&self.samples, initial) {
                 self.lemmas.drop(lemma);
             }
             for part in &mut self.parts {
@@ -306,8 +313,8 @@ impl<'p, 'a> Prover<'p, 'a> {
             self.watchdog.spend(500 * rows);
         }
         for lemma in self
-            .samples
-            .refuted(&self.lemmas, known..self.samples.len())
+            .lemmas
+            .refuted_by(&self.samples, known..self.samples.len())
         {
             self.lemmas.drop(lemma);
         }

@@ -110,3 +110,23 @@ impl<'a> Question<'a> {
         })
     }
 }
+
+/// What one call of the prover is to show.
+#[derive(Default)]
+pub(super) struct Agenda {
+    /// The places of some questions.
+    pub questions: Vec<usize>,
+    pub includes_findings: bool,
+}
+
+impl Agenda {
+    pub fn is_empty(&self) -> bool {
+        self.questions.is_empty() && !self.includes_findings
+    }
+
+    pub fn covers(&self, other: &Self) -> bool {
+        let mut questions = other.questions.iter();
+        questions.all(|place| self.questions.contains(place))
+            && (self.includes_findings || !other.includes_findings)
+    }
+}

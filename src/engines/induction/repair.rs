@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::generalise::generalise;
 use super::lemmas::LemmaId;
 use super::parts::{Obligation, Part};
-use super::prover::{Abort, IsOpen, Prover};
+use super::prover::{Abort, IsOpen, Prover, Sequel};
 use super::samples::PoolTooSmall;
 use super::visit::{Aim, Counterexample, Visit};
 use crate::circuit::{Origin, Responder};
@@ -16,14 +16,6 @@ use crate::system::ObjectId;
 const COLLAPSE: usize = 16;
 /// A response is deepened this far even if no sample bears out that it is unfinished.
 const DEPTH_ON_SUSPICION: usize = 3;
-
-/// How the visit of a part goes on.
-#[derive(PartialEq)]
-pub(super) enum Sequel {
-    Continue,
-    /// What was shown about the part no longer counts.
-    StartAfresh,
-}
 
 impl Prover<'_, '_> {
     /// Rules a counterexample out, or does away with its aim.

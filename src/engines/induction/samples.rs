@@ -1,15 +1,12 @@
 //! Reachable states as a table of bits, in which a combination of facts can be looked up quickly.
 
-use std::ops::Range;
-
 use fixedbitset::FixedBitSet;
 use index_vec::IndexVec;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::lemmas::{LemmaId, Lemmas};
+use super::column::places;
 use super::parts::Problem;
-use super::patterns::places;
 use crate::circuit::{Circuit, Grain, Lit};
 use crate::engines::walk::{Explorer, Snapshot};
 use crate::semantics::cached::{Catalog, PartId};
@@ -187,19 +184,6 @@ impl<'a> Samples<'a> {
                 }
             }
         }
-    }
-
-    /// The lemmas that one of these samples breaks. A few samples beside them may count too.
-    pub fn refuted(&self, lemmas: &Lemmas, among: Range<usize>) -> Vec<LemmaId> {
-        let mut refuted = Vec::new();
-        let alive = lemmas.alive().collect_vec();
-        let is_among = |&(place, _): &(usize, u64)| !among.is_empty() && place * 64 < among.end;
-        for (place, samples) in self.having(&[], among.start).take_while(is_among) {
-            let simulation = lemmas.circuit.simulate(|bit| self.word(bit, place));
-            let is_refuted = |&id: &LemmaId| simulation.all(&lemmas.all[id].cube) & samples != 0;
-            refuted.extend(alive.iter().copied().filter(is_refuted));
-        }
-        refuted
     }
 
     /// The value in each sample of a literal of a small circuit over the state bits.

@@ -5,7 +5,6 @@ use itertools::Itertools;
 
 use super::lemmas::{LemmaId, Lemmas};
 use super::parts::{Obligation, PartCircuit, Problem};
-use super::progress::Batch;
 use super::solver::Solver;
 use crate::circuit::{Copies, Lit};
 use crate::limits::{Stop, Watchdog};
@@ -24,6 +23,13 @@ impl Aim {
             Self::Avoid(_) => None,
         }
     }
+}
+
+/// Aims that the solver is asked about together.
+pub(super) struct Batch {
+    pub aims: Vec<Aim>,
+    /// If they are to keep lemmas, all lemmas before this one are among them or were checked before.
+    pub checks_up_to: Option<LemmaId>,
 }
 
 struct Target {

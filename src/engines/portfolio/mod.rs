@@ -5,7 +5,7 @@
 //!
 //! - walks and induction;
 //! - abstraction for each property, and then the symbolic engine on the whole system, since abstraction seeks no findings;
-//! - the explicit engine, with only the user's limits.
+//! - the explicit engine, with only the user's limits, and under global RTC from stable state to stable state.
 //!
 //! The engine that usually suits such a model gets most of the time, and the others enough to win where it is stuck. Each
 //! is sound on its own, so their answers are merged, except that a run cut short in any of them withdraws every proof
@@ -47,14 +47,14 @@ pub enum Engine {
 /// The work allowed for a symbolic search whose result would only add warnings.
 const EFFORT_FOR_WARNINGS: u64 = 60_000_000;
 /// The same in a race that another engine has settled, in rough nanoseconds.
-const GRACE: u64 = 250_000_000;
+const GRACE: u64 = 200_000_000;
 /// In a system with no more objects than this, there is little structure for diagrams or lemmas to use.
 const FEW_OBJECTS: usize = 3;
 
 pub(crate) struct Portfolio<'a> {
     system: &'a System,
     engine: Engine,
-    uses_abstraction: bool,
+    uses_reductions: bool,
     /// `Auto` hands over from the explicit engine after this many states.
     first_states: u64,
     /// `Auto` hands back for an object with more states than this, such as a large counter.
@@ -62,7 +62,7 @@ pub(crate) struct Portfolio<'a> {
 }
 
 impl<'a> Portfolio<'a> {
-    pub fn new(system: &'a System, engine: Engine, uses_abstraction: bool) -> Self {
+    pub fn new(system: &'a System, engine: Engine, uses_reductions: bool) -> Self {
         // About half a second. Both the steps from a state and the cost of each grow with the number of objects.
         let first_states = (60_000_000 / system.objects.len().pow(2)).clamp(1000, 1_200_000) as u64;
         let max_local_states = if engine == Engine::Auto {
@@ -73,7 +73,7 @@ impl<'a> Portfolio<'a> {
         Self {
             system,
             engine,
-            uses_abstraction,
+            uses_reductions,
             first_states,
             max_local_states,
         }
@@ -144,7 +144,14 @@ impl<'a> Portfolio<'a> {
         let system = self.system;
         let induction = |query: Query| check_unsettled(&Induction::new(system), query, &known);
         let symbolic = |query: Query| self.check_symbolically(query, known.clone());
-        let explicit = |query: Query| check_unsettled(&Explicit { system }, query, &known);
+        let is_reduced = self.uses_reductions && query.assumption.rtc.is_global();
+        let explicit = |query: Query| {
+            if is_reduced {
+                check_unsettled(&Explicit { system }.reduced(), query, &known)
+            } else {
+                check_unsettled(&Explicit { system }, query, &known)
+            }
+        };
         let shares = if system.objects.len() <= FEW_OBJECTS {
             [1, 2, 5]
         } else if Responder::suits(system, query.assumption) {
@@ -169,7 +176,7 @@ impl<'a> Portfolio<'a> {
                 check: &explicit,
                 shares: shares[2],
                 memory_share: 70,
-                grace: 0,
+                grace: if is_reduced { GRACE } else { 0 },
             },
         ];
         race(&lanes, query, known.clone())
@@ -188,7 +195,7 @@ impl<'a> Portfolio<'a> {
                 return Ok(known);
             }
         };
-        if self.uses_abstraction {
+        if self.uses_reductions {
             let abstracted = check_unsettled(&Abstraction { book: &book }, query, &known)?;
             for (known, found) in known.properties.iter_mut().zip(abstracted.properties) {
                 if !matches!(found.answer, Answer::Open) {

@@ -27,6 +27,33 @@ pub(super) struct Lane<'a> {
     pub grace: u64,
 }
 
+/// What is left to do when one engine has ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Standing {
+    Open,
+    /// Other engines could add only warnings or shorter traces.
+    Settled,
+    Complete,
+}
+
+impl Standing {
+    fn after(result: &SearchResult, known: &SearchResult) -> Self {
+        let is_open = |place| known.unsettled().contains(place);
+        let has_seen_all = result.extent.stop.is_none() && result.extent.count.is_some();
+        let is_over = matches!(result.extent.stop, None | Some(Stop::Decided));
+        let could_be_shorter = |found: &PropertyResult| {
+            matches!(found.answer, Answer::Reached(_)) && !found.method.gives_shortest_traces()
+        };
+        if has_seen_all && !result.properties.iter().any(could_be_shorter) {
+            Self::Complete
+        } else if has_seen_all || (is_over && !result.unsettled().iter().any(is_open)) {
+            Self::Settled
+        } else {
+            Self::Open
+        }
+    }
+}
+
 /// Which properties some engine has settled so far.
 struct Board<'a> {
     query: Query<'a>,
@@ -78,12 +105,12 @@ pub(super) fn race(lanes: &[Lane], query: Query, known: SearchResult) -> Outcome
     let turns = lanes.iter().map(|lane| Turn::new(lane.memory_share));
     let turns = turns.map(Arc::new).collect_vec();
     let outcomes: Vec<Mutex<Option<Outcome>>> = lanes.iter().map(|_| Mutex::default()).collect();
-    let is_conclusive = |place: usize| {
+    let standing = |place: usize| {
         let outcome = outcomes[place].lock();
         match &*outcome.unwrap_or_else(PoisonError::into_inner) {
-            Some(Ok(result)) => result.is_conclusive_after(&known),
+            Some(Ok(result)) => Standing::after(result, &known),
             // A bug must be reported at once.
-            Some(Err(_)) | None => true,
+            Some(Err(_)) | None => Standing::Complete,
         }
     };
     let finishers = std::thread::scope(|scope| {
@@ -100,7 +127,7 @@ pub(super) fn race(lanes: &[Lane], query: Query, known: SearchResult) -> Outcome
                 }
             });
         }
-        take_turns(lanes, &turns, &board, is_conclusive)
+        take_turns(lanes, &turns, &board, standing)
     });
 
     let mut results = Vec::new();
@@ -116,26 +143,29 @@ fn take_turns(
     lanes: &[Lane],
     turns: &[Arc<Turn>],
     board: &Board,
-    is_conclusive: impl Fn(usize) -> bool,
+    standing_after: impl Fn(usize) -> Standing,
 ) -> Vec<usize> {
     let mut running = VecDeque::from_iter(0..lanes.len());
     let mut finishers = Vec::new();
-    let mut is_settled = board.is_decided();
-    while !is_settled && let Some(place) = running.pop_front() {
+    let mut standing = Standing::Open;
+    while standing == Standing::Open
+        && !board.is_decided()
+        && let Some(place) = running.pop_front()
+    {
         if running.is_empty() {
             turns[place].leave_alone();
         }
         if turns[place].grant(lanes[place].shares * WORK_PER_SHARE) {
             finishers.push(place);
-            is_settled = is_conclusive(place);
+            standing = standing_after(place);
         } else {
             running.push_back(place);
         }
-        is_settled |= board.is_decided();
     }
     for place in running {
-        if turns[place].grant(lanes[place].grace) {
+        if standing != Standing::Complete && turns[place].grant(lanes[place].grace) {
             finishers.push(place);
+            standing = standing_after(place);
         }
         turns[place].dismiss();
     }

@@ -62,19 +62,19 @@ impl Circuit {
 #[test]
 fn the_circuit_of_a_random_model_has_our_states_and_violations() {
     let mut compared = 0;
-    for (seed, rtc) in (0..60).zip(Rtc::ALL.into_iter().cycle()) {
+    for (seed, rtc) in (0..400).zip(Rtc::ALL.into_iter().cycle()) {
         let model = testing::random(seed, Flavour::Untimed);
         let system = testing::system(&model);
+        if system.charts.iter().any(|own| own.transitions.len() > 12) {
+            continue;
+        }
         let graph = Graph::new(&system, Assumption::new(rtc, None), 100);
-        let is_small = system.charts.iter().all(|own| own.transitions.len() <= 12);
-        let Some(graph) =
-            graph.filter(|graph| is_small && !graph.is_cut() && !graph.states.is_empty())
-        else {
+        let Some(graph) = graph.filter(|graph| !graph.is_cut() && !graph.states.is_empty()) else {
             continue;
         };
         let mut options = under(rtc);
         let circuit = Circuit::parse(&export(&model, Format::Aiger, &options));
-        if circuit.inputs > 7 {
+        if circuit.inputs > 8 {
             continue;
         }
         let (_, raised) = circuit.explore();

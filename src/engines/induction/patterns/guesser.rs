@@ -5,11 +5,11 @@ use index_vec::IndexVec;
 use itertools::{Itertools, iproduct};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::column::{all_but, size, spells};
-use super::pages::{Pages, places};
-use super::surroundings::{LEVELS, Surroundings, View};
+use super::pages::Pages;
+use super::surroundings::{LEVELS, Reach, Surroundings, View};
 use super::table::{Count, Gap, Summary, Table, Trait};
 use crate::circuit::{Circuit, Lit};
+use crate::engines::induction::column::{all_but, places, size, spells};
 use crate::engines::induction::parts::Problem;
 use crate::engines::induction::samples::Samples;
 use crate::system::ObjectId;
@@ -21,19 +21,6 @@ pub(in crate::engines::induction) const CONVINCING: f64 = 30.0;
 const FAIR: f64 = 3.0;
 /// The evidence for a pattern is estimated from this many of its objects.
 const OBJECTS_WEIGHED: usize = 16;
-
-/// How far the guesses go.
-#[derive(Debug, Clone, Copy)]
-pub(in crate::engines::induction) struct Reach {
-    /// The most links from an object to one in its surroundings: 1 or 2.
-    pub hops: usize,
-    /// The most traits in a pattern.
-    pub traits: usize,
-    /// Whether each object is also a kind of its own.
-    pub singles_out: bool,
-    /// Whether a pattern may relate different sets of partners and say nothing of the object itself.
-    pub relates_partners: bool,
-}
 
 /// Something that is guessed never to be so around any object of one kind.
 pub(in crate::engines::induction) struct Pattern {

@@ -13,11 +13,10 @@
 //! Finding invariants on samples, and generalising them by symmetry, follows Ernst and others, "Dynamically
 //! discovering likely program invariants", 2001, and Goel and Sakallah, "On symmetry and quantification", 2021.
 
-mod column;
 mod guesser;
 mod pages;
 mod surroundings;
 mod table;
 
-pub(super) use guesser::{CONVINCING, Guesser, Pattern, Reach};
-pub(super) use pages::places;
+pub(super) use guesser::{CONVINCING, Guesser, Pattern};
+pub(super) use surroundings::Reach;

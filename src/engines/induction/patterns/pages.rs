@@ -7,6 +7,7 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 
 use crate::circuit::{Cell, CellKey, CellValue, Circuit, Lit, Phrase};
+use crate::engines::induction::column::places;
 use crate::engines::induction::parts::Problem;
 use crate::system::ObjectId;
 
@@ -158,13 +159,4 @@ impl Pages {
 
 fn lowest(mask: u64) -> u64 {
     mask & mask.wrapping_neg()
-}
-
-/// The places of the bits that are set.
-pub(in crate::engines::induction) fn places(mut mask: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let place = (mask != 0).then_some(mask.trailing_zeros() as usize);
-        mask &= mask.wrapping_sub(1);
-        place
-    })
 }

@@ -7,7 +7,6 @@ use index_vec::IndexVec;
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
-use super::guesser::Reach;
 use super::pages::Pages;
 use crate::circuit::{CellKey, CellValue};
 use crate::engines::induction::parts::Problem;
@@ -18,6 +17,19 @@ const MAX_VARIANTS: usize = 4;
 
 /// An object is of at most this many kinds: its variant, those alike in their partners, and itself.
 pub(super) const LEVELS: usize = 3;
+
+/// How far the guesses go.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::engines::induction) struct Reach {
+    /// The most links from an object to one in its surroundings: 1 or 2.
+    pub hops: usize,
+    /// The most traits in a pattern.
+    pub traits: usize,
+    /// Whether each object is also a kind of its own.
+    pub singles_out: bool,
+    /// Whether a pattern may relate different sets of partners and say nothing of the object itself.
+    pub relates_partners: bool,
+}
 
 /// One link, from the object that it is seen from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -4,8 +4,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
-use super::column::{Column, all_but, size};
-use super::pages::places;
+use crate::engines::induction::column::{Column, all_but, places, size};
 
 /// The most sets of traits that one search weighs against each other.
 const MAX_CANDIDATES: usize = 8;

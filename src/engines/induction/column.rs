@@ -26,3 +26,12 @@ pub(super) fn all_but(columns: &[Column], left_out: usize, mut universe: Column)
     }
     universe
 }
+
+/// The places of the bits that are set.
+pub(super) fn places(mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (mask != 0).then_some(mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        place
+    })
+}
