@@ -112,6 +112,7 @@ impl Refinement<'_> {
     /// leaves runs out, so no answer but a trace is taken from it.
     fn confirm_explicitly(&self, kept: &BTreeSet<ObjectId>) -> Result<Option<Trace>, Mismatch> {
         let mut system = self.book.system.clone();
+        self.watchdog.spend(50_000 * system.objects.len() as u64);
         for (id, object) in system.objects.iter_mut_enumerated() {
             if !kept.contains(&id) {
                 object.inputs.clear();

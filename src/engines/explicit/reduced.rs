@@ -57,8 +57,13 @@ impl<'a> Explicit<'a> {
 impl Checker for Reduced<'_> {
     fn check(&self, query: Query) -> Result<SearchResult, Mismatch> {
         let attempt = |watchdog: &Watchdog| self.attempt(query, watchdog);
+        let mut limits = query.limits.clone();
+        // Which thread has met a response before depends on timing, and the work of a turn must not.
+        if limits.turn.is_some() {
+            limits.threads = Some(1);
+        }
         if query.assumption.rtc.is_global()
-            && let Some(result) = query.limits.with_watchdog("stable states", attempt)
+            && let Some(result) = limits.with_watchdog("stable states", attempt)
         {
             return result;
         }

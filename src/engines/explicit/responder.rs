@@ -43,8 +43,7 @@ impl Sequel {
             self.successors.push(key);
         }
         self.discoveries.extend(&outcome.discoveries);
-        // Which thread has met a response before depends on timing, so a hit counts as a miss does.
-        self.work += 20 + 100 * outcome.ends.len() + 10 * outcome.size;
+        self.work += 40 + 100 * outcome.ends.len();
         Ok(())
     }
 }

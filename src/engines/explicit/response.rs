@@ -26,8 +26,6 @@ pub(super) struct Outcome {
     /// The other stable states in which it can end, as changes to the state in which it began.
     pub ends: Vec<Vec<Change>>,
     pub discoveries: Vec<Discovery>,
-    /// How many states it passes through.
-    pub size: usize,
     /// Whether the stimulus could come, even if only to fail.
     pub has_step: bool,
     /// Whether the stimulus had to wait for room.
@@ -109,9 +107,11 @@ impl Response {
         self.follow_steps(space, walker, 0);
 
         let max_states = MAX_WORDS / (self.states[0].len() + WORDS_OF_OVERHEAD);
+        let work_per_state = 500 + 25 * self.states[0].len() as u64;
         let mut state = 1;
         while state < self.states.len() {
             if let Some(watchdog) = watchdog {
+                watchdog.spend(work_per_state);
                 watchdog.check()?;
                 if state > max_states || state as u64 > watchdog.max_states {
                     return Err(Stop::Unsuited);
@@ -230,7 +230,6 @@ impl Response {
         Outcome {
             ends,
             discoveries: self.discoveries.keys().copied().collect(),
-            size: self.states.len(),
             has_step: self.has_step,
             is_bounded: self.is_bounded,
         }

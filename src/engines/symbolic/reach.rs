@@ -35,6 +35,9 @@ use crate::limits::{Stop, Watchdog};
 use crate::semantics::Assumption;
 use crate::system::{ObjectId, TraceMonitor};
 
+/// What setting up a search counts as in `Watchdog::spend`.
+const WORK_PER_OBJECT: u64 = 20_000;
+
 /// What to search.
 pub(super) struct Plan<'a> {
     pub book: &'a Rulebook<'a>,
@@ -105,6 +108,8 @@ impl<'a> StateSpace<'a> {
     /// A space of just the initial states.
     fn new(plan: &Plan<'a>, copied: &CopiedValues) -> Result<Self, Stop> {
         let system = plan.book.system;
+        plan.watchdog
+            .spend(WORK_PER_OBJECT * system.objects.len() as u64);
         let mut levels = Levels::new(system, plan.assumption, plan.kept, &plan.trace_monitors);
         let Encoding { mut groups, rules } = encode(plan.book, &levels, plan.assumption, copied)?;
         if let Some(objects) = plan.with_inputs {

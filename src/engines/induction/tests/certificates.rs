@@ -128,11 +128,9 @@ fn an_outside_solver_refuses_a_lemma_too_few_and_a_station_with_an_error() {
     let mut claim = lemmas_of_the_loop_for("loop");
     assert!(is_accepted(&claim));
 
-    let count = claim.exclusions.len();
-    claim
-        .exclusions
-        .retain(|(meaning, _)| !meaning.starts_with("it is in collision"));
-    assert_eq!(claim.exclusions.len(), count - 1);
+    // Without these, a train that cannot stop may face a route that is released.
+    let about_braking = |(meaning, _): &(String, _)| meaning.contains("is in front.committed");
+    claim.exclusions.retain(|lemma| !about_braking(lemma));
     assert!(!is_accepted(&claim));
 
     assert!(!is_accepted(&lemmas_of_the_loop_for("loop-flawed")));
