@@ -107,13 +107,15 @@ impl Response {
         self.follow_steps(space, walker, 0);
 
         let max_states = MAX_WORDS / (self.states[0].len() + WORDS_OF_OVERHEAD);
-        let work_per_state = 500 + 25 * self.states[0].len() as u64;
+        let work_per_step = 200 + 4 * self.states[0].len();
+        let mut steps_paid = 0;
         let mut state = 1;
         while state < self.states.len() {
             if let Some(watchdog) = watchdog {
-                watchdog.spend(work_per_state);
+                watchdog.spend(((self.steps.len() - steps_paid + 1) * work_per_step) as u64);
+                steps_paid = self.steps.len();
                 watchdog.check()?;
-                if state > max_states || state as u64 > watchdog.max_states {
+                if self.states.len() > max_states || state as u64 > watchdog.max_states {
                     return Err(Stop::Unsuited);
                 }
             }

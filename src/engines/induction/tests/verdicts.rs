@@ -54,7 +54,7 @@ fn compare(system: &System, assumption: Assumption, graph: &Graph, effort_per_ob
 }
 
 proptest! {
-    #![proptest_config(testing::seeded(100))]
+    #![proptest_config(testing::seeded(200))]
 
     /// With hardly any walks, it is the solver that has to find the violations.
     #[test]
