@@ -105,6 +105,22 @@ pub(crate) struct PropertyResult {
     pub method: Method,
 }
 
+impl PropertyResult {
+    /// Of two answers for one property, that with more credit counts. Should the engines ever disagree, a
+    /// trace that has been replayed thus outweighs a proof.
+    fn credit(&self) -> (u8, bool, bool) {
+        match &self.answer {
+            Answer::Open => (0, false, false),
+            Answer::Unreachable => (1, false, false),
+            Answer::Undefined(_) => (2, false, false),
+            Answer::Reached(trace) => {
+                let is_certain = trace.guesses().next().is_none();
+                (3, is_certain, self.method.gives_shortest_traces())
+            }
+        }
+    }
+}
+
 /// A fact about all reachable states on which a proof by induction rests, in the model's names.
 #[derive(Debug, Clone)]
 pub(crate) struct Lemma {
@@ -171,14 +187,7 @@ impl SearchResult {
     /// Adds what an earlier search for the same properties found and this one did not.
     pub fn completed_by(mut self, earlier: Self) -> Self {
         for (own, earlier) in self.properties.iter_mut().zip(earlier.properties) {
-            let is_better = match (&own.answer, &earlier.answer) {
-                (Answer::Open, _) | (Answer::Undefined(_), Answer::Reached(_)) => true,
-                (Answer::Reached(_), Answer::Reached(_)) => {
-                    earlier.method.gives_shortest_traces() && !own.method.gives_shortest_traces()
-                }
-                _ => false,
-            };
-            if is_better {
+            if earlier.credit() > own.credit() || matches!(own.answer, Answer::Open) {
                 *own = earlier;
             }
         }

@@ -53,7 +53,7 @@ impl From<PoolTooSmall> for Abort {
 #[derive(PartialEq)]
 pub(super) enum Sequel {
     Continue,
-    /// What was shown about the part no longer counts.
+    /// The visit ends, and what it has not recorded is shown anew.
     StartAfresh,
 }
 

@@ -61,7 +61,8 @@ impl<'a> Question<'a> {
     }
 
     pub fn is_violated(&self, explorer: &Explorer) -> bool {
-        !self.property.wants_witness && self.evidence(explorer).is_some()
+        let is_reached = |goal| explorer.has_discovered(Discovery::Goal(goal));
+        !self.property.wants_witness && self.goals.clone().any(is_reached)
     }
 
     /// Whether a proof has to show that this goal is unreachable.

@@ -48,9 +48,13 @@ impl Prover<'_, '_> {
             }
         }
         if let Some(entry) = sample {
+            let known = self.explorer.discoveries().count();
             self.follow_up(place, entry, *aim)?;
             if self.is_wanted(*aim, is_open) {
-                self.recover(place, *aim)?;
+                // The search ends at any new discovery, and so may not have got as far as the aim.
+                if self.explorer.discoveries().count() == known {
+                    self.recover(place, *aim)?;
+                }
                 return Ok(Sequel::StartAfresh);
             }
         } else if self.tactic.uses_facts {

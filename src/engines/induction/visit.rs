@@ -230,6 +230,11 @@ impl<'a> Visit<'a> {
                 facts,
             });
         }
+        // No counterexample would be taken for a proof.
+        assert!(
+            !found.is_empty(),
+            "the answer hits the target that was asked about"
+        );
         Ok(found)
     }
 

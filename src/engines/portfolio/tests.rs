@@ -288,3 +288,18 @@ fn an_overflow_in_an_operand_that_folds_away_is_left_to_the_explicit_engine() {
         ["violated", "inconclusive"]
     );
 }
+
+#[test]
+fn a_replayed_trace_outweighs_a_proof_in_either_order() {
+    let system = testing::system(&Model::load("xmi-samples/locking.toml").unwrap());
+    let explicit = Portfolio::new(&system, Engine::Explicit, true);
+    let [proved, refuted] = [Rtc::AtomicGlobal, Rtc::Atomic]
+        .map(|rtc| check_all(&explicit, Assumption::new(rtc, None)));
+    assert!(matches!(proved.properties[1].answer, Answer::Unreachable));
+    for merged in [
+        proved.clone().completed_by(refuted.clone()),
+        refuted.completed_by(proved),
+    ] {
+        assert!(matches!(merged.properties[1].answer, Answer::Reached(_)));
+    }
+}
