@@ -7,7 +7,7 @@ from measure import Run
 
 
 def report(run: Run) -> Any:  # noqa: ANN401
-    """Warnings may come before it."""
+    """Warnings and early verdicts may come before it."""
     return json.loads(run.output[run.output.index("{\n") :])
 
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from measure import Run, best, once, prepare, table
 from pdr import pdr
 from portfolio import portfolio
-from reports import states
+from reports import states, verdicts
 from scale import scale
 from spin import search, spin
 from station import write_station
@@ -75,8 +75,8 @@ def stations() -> str:
     rows = []
     for arguments in [*cases, "station-50.toml --property conflicting_routes_exclude"]:
         run = best(f"xumlc check {arguments} --timeout 60 --json")
-        verdicts = [one["verdict"] for result in json.loads(run.output)["runs"] for one in result["properties"]]
-        counts = ", ".join(f"{verdicts.count(verdict)} {verdict}" for verdict in sorted(set(verdicts)))
+        found = verdicts(run)
+        counts = ", ".join(f"{found.count(verdict)} {verdict}" for verdict in sorted(set(found)))
         rows.append([f"`{arguments}`", counts, run.time(), run.memory()])
     return table(["check", "verdicts", "time", "memory"], rows)
 
